@@ -1,0 +1,44 @@
+"""The Ising model with Hybrid Monte Carlo: the package under the textbook.
+
+>>> import ising_teach as it
+>>> model = it.IsingModel(it.lattices.square(4), beta=0.3)
+>>> run = it.sample(it.HMC(model), n_samples=1000, seed=1)
+>>> energy = it.estimate(run["energy"])
+>>> abs(energy.pull(it.exact.square(4, beta=0.3).energy)) < 4
+True
+"""
+
+from . import exact, integrators, lattices, observables, paper
+from .action import Action, least_shift
+from .cluster import SwendsenWang, Wolff
+from .correlation_time import autocorrelation
+from .estimates import Estimate, UnreliableEstimateWarning, check, derived, estimate
+from .hmc import HMC
+from .metropolis import Metropolis
+from .model import IsingModel
+from .sampler import Sampler
+from .sampling import Run, sample
+
+__all__ = [
+    "HMC",
+    "Action",
+    "Estimate",
+    "IsingModel",
+    "Metropolis",
+    "Run",
+    "Sampler",
+    "SwendsenWang",
+    "UnreliableEstimateWarning",
+    "Wolff",
+    "autocorrelation",
+    "check",
+    "derived",
+    "estimate",
+    "exact",
+    "integrators",
+    "lattices",
+    "least_shift",
+    "observables",
+    "paper",
+    "sample",
+]

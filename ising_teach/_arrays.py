@@ -1,0 +1,23 @@
+"""The shape of the package's arrays: one row for each chain, one column for each site.
+
+In memory the chains of one site lie side by side (Fortran order), which is the order in
+which SciPy multiplies a sparse matrix into many vectors at once.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def draw_like(draw: Callable[..., Any], template: Array) -> Array:
+    """Random numbers with the shape of `template`, in the package's memory order."""
+    return draw(template.shape[::-1]).T
+
+
+def dot_sites(a: Array, b: Array) -> Array:
+    """The dot product over sites, for each chain."""
+    return np.einsum("...i,...i->...", a, b)

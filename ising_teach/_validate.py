@@ -1,0 +1,76 @@
+"""Checks on what the user passes in. Each error names the cause and the remedy."""
+
+import math
+import numbers
+import os
+from typing import Any
+
+import numpy as np
+
+from ._arrays import Array
+
+_ASSUMED_MEMORY = 16e9  # bytes, where the system does not say (Windows)
+
+
+def whole_number(name: str, value: Any, minimum: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be a whole number, not {value!r}: pass an int.")
+    if int(value) < minimum:
+        raise ValueError(f"{name} is {value}: choose {minimum} or more.")
+    return int(value)
+
+
+def real_number(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be one real number, not {value!r}: pass a float.")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} is {value}: choose a finite number.")
+    return float(value)
+
+
+def positive_number(name: str, value: Any) -> float:
+    if real_number(name, value) <= 0:
+        raise ValueError(f"{name} is {value}: choose a number above zero.")
+    return float(value)
+
+
+def inverse_temperature(beta: Any) -> float:
+    if real_number("beta", beta) < 0:
+        raise ValueError(
+            f"beta is {beta}, but 1/T cannot be negative: choose beta >= 0, "
+            "and make J negative if you want an antiferromagnet."
+        )
+    return float(beta)
+
+
+def real_array(name: str, values: Any) -> Array:
+    """A float copy of `values`, so that later edits by the caller change nothing."""
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"The rows of {name} differ in length: make them equal.") from error
+    if array.dtype.kind not in "biuf":
+        raise TypeError(
+            f"{name} must hold real numbers, not {array.dtype}: pass floats or ints."
+        )
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} contains NaN or infinity: make every entry finite.")
+    return array.astype(float)
+
+
+def sides(shape: Any, minimum: int = 1) -> tuple[int, ...]:
+    if np.ndim(shape) != 1 or len(shape) == 0:
+        raise TypeError(f"shape must list the sides, such as (8, 8), not {shape!r}.")
+    return tuple(whole_number("A side of the lattice", side, minimum) for side in shape)
+
+
+def fits_in_memory(n_floats: float, what: str, remedy: str) -> None:
+    try:
+        available = float(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    except (AttributeError, ValueError, OSError):
+        available = _ASSUMED_MEMORY
+    if 8 * n_floats > available:
+        raise ValueError(
+            f"{what} needs about {8 * n_floats / 1e9:,.0f} GB of memory, and this computer "
+            f"has {available / 1e9:.0f} GB: {remedy}."
+        )

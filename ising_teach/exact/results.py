@@ -1,0 +1,44 @@
+"""What the exact solutions return. Some solutions know more than others."""
+
+from dataclasses import dataclass, field
+
+from .._arrays import Array
+
+
+@dataclass(frozen=True)
+class Result:
+    """`log_z` is ln Z, `energy` is ⟨H⟩/N, and `specific_heat` is β² var(H)/N."""
+
+    log_z: float
+    energy: float
+    specific_heat: float
+
+
+@dataclass(frozen=True)
+class MagneticResult(Result):
+    """Adds `m` = ⟨m⟩, `m2` = ⟨m²⟩ and `susceptibility` = βN var(m)."""
+
+    m: float
+    m2: float
+    susceptibility: float
+
+
+@dataclass(frozen=True)
+class ResultWithMoments(MagneticResult):
+    """Adds `abs_m` = ⟨|m|⟩ and `m4` = ⟨m⁴⟩."""
+
+    abs_m: float
+    m4: float
+
+    @property
+    def binder_cumulant(self) -> float:
+        """1 - ⟨m⁴⟩ / (3⟨m²⟩²)."""
+        return 1 - self.m4 / (3 * self.m2**2)
+
+
+@dataclass(frozen=True)
+class Enumeration(ResultWithMoments):
+    """Adds `site_m`, each spin's average, and `correlator`, the matrix ⟨s_i s_j⟩."""
+
+    site_m: Array = field(repr=False, compare=False)
+    correlator: Array = field(repr=False, compare=False)

@@ -1,0 +1,76 @@
+"""The Ising model: a lattice, a temperature, a coupling and a field."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _validate
+from ._arrays import Array, dot_sites
+from .lattices import Lattice
+
+_LARGEST_EXPONENT = 1e100  # its square must still be a float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class IsingModel:
+    """H = -(J/2) sᵀKs - h·s at the inverse temperature `beta`.
+
+    `J` may have either sign. `h` is one number, or one for each site (flat, or in the
+    lattice's shape); `model.h` always holds one for each site. A model cannot be
+    changed: make another, for instance with `dataclasses.replace(model, beta=0.5)`.
+
+    >>> from ising_teach import lattices
+    >>> model = IsingModel(lattices.square(4), beta=0.44, h=0.5)
+    >>> float(model.energy(np.ones(16)))
+    -2.5
+    """
+
+    lattice: Lattice
+    beta: float
+    J: float = 1.0
+    h: Any = 0.0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.lattice, Lattice):
+            raise TypeError(
+                f"Expected a lattice, not {type(self.lattice).__name__}: use a function "
+                "of it.lattices, such as square(8) or from_matrix(K)."
+            )
+        h = _validate.real_array("h", self.h)
+        if h.shape not in ((), (self.n_sites,), self.lattice.shape):
+            raise ValueError(
+                f"h has shape {h.shape}, but the lattice has {self.n_sites} sites: "
+                "give one number, or one for each site."
+            )
+        object.__setattr__(self, "beta", _validate.inverse_temperature(self.beta))
+        object.__setattr__(self, "J", _validate.real_number("J", self.J))
+        object.__setattr__(self, "h", np.broadcast_to(h.ravel(), self.n_sites))
+        scale = abs(self.J) * self.lattice.max_row_sum + float(np.abs(h).max())
+        if max(self.beta, 1) * scale > _LARGEST_EXPONENT:
+            raise ValueError("beta, J or h is so large that βH would overflow: rescale them.")
+
+    def __repr__(self) -> str:
+        h = self.h[0] if np.ptp(self.h) == 0 else "<one per site>"
+        return f"IsingModel({self.lattice}, beta={self.beta}, J={self.J}, h={h})"
+
+    @property
+    def n_sites(self) -> int:
+        """The number of spins, N."""
+        return self.lattice.n_sites
+
+    def energy(self, spins: ArrayLike) -> Array:
+        """The energy per site, H/N, of each row of `spins`."""
+        spins = self.lattice.site_values(spins)
+        pairs = dot_sites(spins, self.lattice.apply(spins))
+        return (-0.5 * self.J * pairs - dot_sites(spins, self.h)) / self.n_sites
+
+
+def require_model(model: object) -> IsingModel:
+    if not isinstance(model, IsingModel):
+        raise TypeError(
+            f"Expected an IsingModel, not {type(model).__name__}: "
+            "make one with it.IsingModel(lattice, beta=...)."
+        )
+    return model

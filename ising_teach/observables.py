@@ -1,0 +1,50 @@
+"""Quantities that are made from several averages, or from the field. All are unbiased
+for the spin model in a long run, whichever sampler made it."""
+
+import numpy as np
+
+from ._arrays import Array
+from .action import FieldState
+from .estimates import Estimate, derived
+from .sampling import Run
+
+__all__ = ["binder_cumulant", "correlator", "specific_heat", "susceptibility", "tanh_energy"]
+
+
+def specific_heat(run: Run) -> Estimate:
+    """β² var(H)/N."""
+    return _scaled_variance(run["energy"], run.model.beta**2 * run.model.n_sites)
+
+
+def susceptibility(run: Run, *, absolute: bool = False) -> Estimate:
+    """∂⟨m⟩/∂h = βN var(m). With `absolute`, βN var(|m|), which peaks near a transition."""
+    series = run["abs_m" if absolute else "m"]
+    return _scaled_variance(series, run.model.beta * run.model.n_sites)
+
+
+def binder_cumulant(run: Run) -> Estimate:
+    """1 - ⟨m⁴⟩/(3⟨m²⟩²): 0 for a Gaussian m, and 2/3 for two sharp peaks."""
+    return derived(lambda m2, m4: 1 - m4 / (3 * m2**2), run["m2"], run["m4"])
+
+
+def correlator(state: FieldState, site: int = 0) -> Array:
+    """⟨s_site s_j⟩ given the field, for every j: t_site t_j, and 1 where j is `site`.
+
+    Pass it to `sample` among the `state_observables` of HMC.
+    """
+    products = state.mean_spins[:, [site]] * state.mean_spins
+    products[:, site] = 1
+    return products
+
+
+def tanh_energy(state: FieldState) -> Array:
+    """⟨H/N⟩ given the field. It has the mean of `run["energy"]`, with less noise.
+
+    Pass it to `sample` among the `state_observables` of HMC.
+    """
+    return state.action.model.energy(state.mean_spins)
+
+
+def _scaled_variance(series: Array, scale: float) -> Estimate:
+    centred = series - np.mean(series)
+    return derived(lambda square, mean: scale * (square - mean**2), centred**2, centred)

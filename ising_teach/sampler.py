@@ -1,0 +1,61 @@
+"""What `sample` asks of a sampler."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from typing import Any, Self
+
+from numpy.random import Generator
+
+from ._arrays import Array
+from .model import IsingModel, require_model
+
+Diagnostics = dict[str, Array]
+
+# A move that is certain to happen can lock a chain into a cycle. Passing over one
+# proposal in ten breaks every cycle, and leaves detailed balance intact.
+ATTEMPT_PROBABILITY = 0.9
+
+
+class Sampler(ABC):
+    """Subclass this and write `step` to run your own algorithm with `sample`.
+
+    The state is an array of spins with shape (n_chains, n_sites). If yours is something
+    else, such as a field, write `start` and `spins` too.
+
+    >>> import numpy as np, ising_teach as it
+    >>> class Guess(Sampler):
+    ...     def step(self, spins, rng):
+    ...         guess = rng.choice([-1.0, 1.0], size=spins.shape)
+    ...         rise = self.model.energy(guess) - self.model.energy(spins)
+    ...         cost = self.model.beta * self.model.n_sites * rise
+    ...         accepted = cost < rng.exponential(size=len(spins))
+    ...         return np.where(accepted[:, None], guess, spins), {"accepted": accepted}
+    >>> run = it.sample(Guess(it.IsingModel(it.lattices.chain(4), beta=0.0)), 10, seed=1)
+    >>> run.acceptance
+    1.0
+    """
+
+    def __init__(self, model: IsingModel) -> None:
+        self.model = require_model(model)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.model})"
+
+    @abstractmethod
+    def step(self, state: Any, rng: Generator) -> tuple[Any, Diagnostics]:
+        """The next state, and a dict of arrays to record with one entry for each chain."""
+
+    def start(self, spins: Array, rng: Generator) -> Any:
+        """The first state, given the starting spins."""
+        return spins
+
+    def spins(self, state: Any, rng: Generator) -> Array:
+        """The spins to measure in this state."""
+        return state
+
+    def warm_up(self, state: Any, rng: Generator, steps: Collection[int]) -> tuple[Self, Any]:
+        """Take one step for each of `steps`. Return the sampler to measure with (a tuned
+        copy, if it tunes) and the state reached."""
+        for _ in steps:
+            state, _diagnostics = self.step(state, rng)
+        return self, state

@@ -1,0 +1,72 @@
+"""How long a trajectory is, how it is cut into steps, and how warm-up tunes that."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.random import Generator
+
+from ._arrays import Array
+
+_TARGET_ACCEPTANCE = 0.8
+_SHORTEST_STEP = 1e-3  # as a fraction of the longest, so that tuning cannot stall a run
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """A `length`, cut into steps no longer than `step_size`.
+
+    If `n_steps` is set, the length gives way instead. With `jitter`, the length of each
+    trajectory is drawn afresh.
+    """
+
+    length: float
+    step_size: float
+    longest_step: float
+    jitter: bool = False
+    n_steps: int | None = None
+    tunable: bool = True
+
+    def __post_init__(self) -> None:
+        if self.n_steps is not None:
+            object.__setattr__(self, "length", self.n_steps * self.step_size)
+
+    @classmethod
+    def fixed(cls, length: float, n_steps: int) -> "Trajectory":
+        return cls(length, length / n_steps, length / n_steps, tunable=False)
+
+    def steps_for(self, length: float) -> int:
+        return self.n_steps or max(1, math.ceil(length / self.step_size * (1 - 1e-12)))
+
+    def draw(self, rng: Generator) -> tuple[float, int]:
+        """The step size and the number of steps for the next trajectory."""
+        length = self.length * (rng.uniform(0.5, 1.5) if self.jitter else 1.0)
+        n_steps = self.steps_for(length)
+        return length / n_steps, n_steps
+
+
+class StepSizeTuner:
+    """Lengthens the step when the acceptance is above its target, and shortens it when
+    below, by ever smaller amounts. The final step is an average over the last quarter.
+
+    A fixed trajectory is refined only during the first half of the warm-up. Far from
+    equilibrium ΔH grows like N, and a large lattice might otherwise never leave its start.
+    """
+
+    def __init__(self, trajectory: Trajectory, n_warmup: int) -> None:
+        self._original, self._n_warmup = trajectory, n_warmup
+        self._log_steps = [math.log(trajectory.step_size)]
+        self._target = _TARGET_ACCEPTANCE if trajectory.tunable else 0.3
+
+    def update(self, delta_H: Array) -> Trajectory:
+        """The trajectory to use next, given the last one's ΔH in each chain."""
+        done, original = len(self._log_steps), self._original
+        if not original.tunable and 2 * done >= self._n_warmup:
+            return original
+        acceptance = float(np.exp(-np.maximum(delta_H, 0)).mean())
+        log_step = self._log_steps[-1] + (acceptance - self._target) / (done + 3) ** 0.6
+        highest = math.log(original.longest_step)
+        self._log_steps.append(min(max(log_step, highest + math.log(_SHORTEST_STEP)), highest))
+        n_averaged = 1 + done // 4 if done == self._n_warmup else 1
+        step_size = math.exp(sum(self._log_steps[-n_averaged:]) / n_averaged)
+        return replace(original, step_size=step_size)
