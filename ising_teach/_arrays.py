@@ -1,7 +1,7 @@
 """The shape of the package's arrays: one row for each chain, one column for each site.
 
-In memory the chains of one site lie side by side (Fortran order), which is the order in
-which SciPy multiplies a sparse matrix into many vectors at once.
+On stored lattices the chains of one site lie side by side in memory (Fortran order), since
+that is how SciPy multiplies a sparse matrix into many vectors at once.
 """
 
 from collections.abc import Callable
@@ -14,8 +14,8 @@ Array = NDArray[Any]
 
 
 def draw_like(draw: Callable[..., Any], template: Array) -> Array:
-    """Random numbers with the shape of `template`, in the package's memory order."""
-    return draw(template.shape[::-1]).T
+    """Random numbers with the shape of `template`, and in the same memory order."""
+    return draw(out=np.empty_like(template))
 
 
 def dot_sites(a: Array, b: Array) -> Array:

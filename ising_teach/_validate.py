@@ -48,7 +48,9 @@ def real_array(name: str, values: Any) -> Array:
     try:
         array = np.asarray(values)
     except ValueError as error:
-        raise ValueError(f"The rows of {name} differ in length: make them equal.") from error
+        raise ValueError(
+            f"The rows of {name} differ in length: make them equal."
+        ) from error
     if array.dtype.kind not in "biuf":
         raise TypeError(
             f"{name} must hold real numbers, not {array.dtype}: pass floats or ints."

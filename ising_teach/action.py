@@ -90,7 +90,9 @@ class Action:
         self.root_J = math.sqrt(model.beta * abs(model.J))
         self.beta_h = model.beta * model.h
         self.has_field = bool(self.beta_h.any())
-        self.shifted_K = model.lattice.operator.shifted(1 if model.J >= 0 else -1, self.shift)
+        self.shifted_K = model.lattice.operator.shifted(
+            1 if model.J >= 0 else -1, self.shift
+        )
 
     def __call__(self, position: ArrayLike) -> Array:
         """The action S."""
@@ -98,11 +100,12 @@ class Action:
 
     def force(self, position: Array) -> Array:
         """-∂S/∂χ = K̃(√J' t - χ): two products with K̃ and one tanh."""
-        local_field = self._local_field(self._times_K(position))
-        pull = self.from_sites(np.tanh(local_field, out=local_field))
-        pull *= self.root_J
-        pull -= position
-        return self._times_K(pull)
+        return self._force(position, np.float64)
+
+    def quick_force(self, position: Array) -> Array:
+        """The force with its costly parts in single precision. HMC stays exact with any
+        force that depends on the position alone, since it accepts on the true action."""
+        return self._force(position, np.float32)
 
     def state(self, position: Array) -> FieldState:
         """The action and the mean spins at `position`, which share most of their work."""
@@ -124,8 +127,15 @@ class Action:
     def _times_K(self, position: Array) -> Array:
         return self.shifted_K(position)
 
-    def _local_field(self, K_position: Array) -> Array:
-        local_field = self.root_J * self.to_sites(K_position)
+    def _force(self, position: Array, precision: type) -> Array:
+        local_field = self._local_field(self._times_K(position), precision)
+        mean_spins = np.tanh(local_field, out=local_field)
+        return self._times_K(self.root_J * self.from_sites(mean_spins) - position)
+
+    def _local_field(self, K_position: Array, precision: type = np.float64) -> Array:
+        local_field = self.to_sites(
+            (self.root_J * K_position).astype(precision, copy=False)
+        )
         if self.has_field:
             local_field += self.beta_h
         return local_field

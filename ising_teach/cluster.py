@@ -50,7 +50,9 @@ class SwendsenWang(_ClusterSampler):
         chain, bond = np.nonzero(aligned & (rng.random(aligned.shape) < self._bonds.data))
         # Side by side, the chains form one large graph.
         ends = (chain * n + left[bond], chain * n + right[bond])
-        frozen = sparse.csr_array((np.ones(len(bond)), ends), shape=(state.size, state.size))
+        frozen = sparse.csr_array(
+            (np.ones(len(bond)), ends), shape=(state.size, state.size)
+        )
         n_clusters, cluster = connected_components(frozen, directed=False)
         field = np.bincount(cluster, weights=np.tile(self.model.h, n_chains))
         up = rng.random(n_clusters) < expit(2 * self.model.beta * field)

@@ -100,7 +100,9 @@ def derived(
     0.997(14)
     """
     if not callable(function) or not series:
-        raise TypeError("Pass a function, then its series: derived(lambda a, b: a / b, x, y).")
+        raise TypeError(
+            "Pass a function, then its series: derived(lambda a, b: a / b, x, y)."
+        )
     chains = [as_chains(values) for values in series]
     if len({values.shape for values in chains}) > 1:
         raise ValueError("The series differ in shape: take them all from the same run.")
@@ -109,7 +111,9 @@ def derived(
     for direction, mean, values in zip(np.eye(len(means)), means, chains):
         if np.ptp(values) > 0:
             step = max(0.1 * values.std() / math.sqrt(values.size), 1e-12 * abs(mean))
-            rise = function(*(means + step * direction)) - function(*(means - step * direction))
+            rise = function(*(means + step * direction)) - function(
+                *(means - step * direction)
+            )
             linear += rise / (2 * step) * (values - mean)
     value = float(function(*means))
     if not (math.isfinite(value) and np.isfinite(linear).all()):
@@ -128,13 +132,19 @@ def check(label: str, measured: Estimate, exact: float, *, max_error: float) -> 
     energy                    -1.4531(21)   exact  -1.45306   pull -0.0
     """
     if not isinstance(measured, Estimate):
-        raise TypeError("check needs an error bar: pass it.estimate(series), not the series.")
+        raise TypeError(
+            "check needs an error bar: pass it.estimate(series), not the series."
+        )
     pull = measured.pull(exact)
     print(f"{label:<22} {measured:>14}   exact {exact:z9.5f}   pull {pull:+.1f}")
     if not abs(pull) <= _LARGEST_PULL:
-        raise AssertionError(f"{label}: {measured} is {abs(pull):.1f} error bars from {exact}.")
+        raise AssertionError(
+            f"{label}: {measured} is {abs(pull):.1f} error bars from {exact}."
+        )
     if not measured.error <= max_error:
-        raise AssertionError(f"{label}: the error of {measured} is over {max_error}. Run longer.")
+        raise AssertionError(
+            f"{label}: the error of {measured} is over {max_error}. Run longer."
+        )
     if not measured.reliable:
         raise AssertionError(f"{label}: {measured.problem}")
 

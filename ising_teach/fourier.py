@@ -1,7 +1,5 @@
 """Fourier acceleration: the action in terms of plane waves, and a mass for each wave."""
 
-import math
-
 import numpy as np
 from scipy import fft
 
@@ -22,12 +20,15 @@ class FourierAction(Action):
         self.eigenvalues = sign * model.lattice.fourier_spectrum().ravel() + self.shift
 
     def mass(self, response: float) -> Array:
-        """The average curvature of S along each wave, λ(1 - J'aλ), where the `response`
-        a is the average of 1 - t². With this mass every wave has a frequency near 1."""
+        """λ_max (1 - J'aλ) for each wave, where the `response` a is the average of 1 - t².
+
+        The average curvature of S along a wave is λ(1 - J'aλ), so its frequency becomes
+        √(λ/λ_max): 1 for the waves that order, and less for those the spins barely feel.
+        """
         stiffness = 1 - self.root_J**2 * response * self.eigenvalues
         # At a critical point the quartic term holds the softest wave, with a curvature of
         # order 1/√N. A noisy estimate of the response must not take it below that.
-        return self.eigenvalues * np.maximum(stiffness, 1 / math.sqrt(self.model.n_sites))
+        return self.eigenvalues.max() * np.maximum(stiffness, self.model.n_sites**-0.5)
 
     def to_sites(self, position: Array) -> Array:
         """The Hartley transform, whose waves are cos + sin: real, and its own inverse."""

@@ -18,7 +18,6 @@ from .sampler import Diagnostics, Sampler
 from .tuning import StepSizeTuner, Trajectory
 
 _DIVERGENT_DELTA_H = 1000.0
-_DEFAULT_PHASE = 8.0  # radians through which the fastest mode turns in one trajectory
 
 
 class HMC(Sampler):
@@ -27,7 +26,7 @@ class HMC(Sampler):
     What you give is used as given, and what you leave out is chosen for the model:
 
     - `shift`: the least stable one, plus 2% of the width of K's spectrum.
-    - `trajectory_length`: 8/√λ, with λ the top eigenvalue of K̃. Each trajectory's length
+    - `trajectory_length`: 10/√λ, with λ the top eigenvalue of K̃. Each trajectory's length
       is drawn between 0.5 and 1.5 times that, so that no mode can resonate.
     - `n_steps`: tuned during warm-up for an acceptance near 0.8, then frozen.
 
@@ -37,6 +36,10 @@ class HMC(Sampler):
     Like any local method, HMC mixes slowly on cold, frustrated models, and does so once
     β|J|C exceeds about 5. `estimate` then warns that the chains are too short.
     """
+
+    _phase = 10.0  # radians through which the fastest mode turns in one trajectory
+    _longest_step = 1.8  # in the same radians: leapfrog is unstable beyond 2
+    _target_acceptance = 0.8
 
     def __init__(
         self,
@@ -105,7 +108,12 @@ class HMC(Sampler):
         # Too long a step may overflow. That is no error: the proposal is just rejected.
         with np.errstate(over="ignore", invalid="ignore"):
             position, final_momentum = self.integrator(
-                state.position, momentum, self.action.force, step_size, n_steps, self.mass
+                state.position,
+                momentum,
+                self.action.quick_force,
+                step_size,
+                n_steps,
+                self.mass,
             )
             proposal = self.action.state(position)
             delta_H = proposal.value - state.value
@@ -150,11 +158,12 @@ class HMC(Sampler):
             n_steps = _validate.whole_number("n_steps", n_steps)
         if length is not None and n_steps is not None:
             return Trajectory.fixed(length, n_steps)
-        period, natural_length = self._time_scales()
+        frequency = self._top_frequency()
         return Trajectory(
-            length=length or natural_length,
-            step_size=min(1.0, 2 * self.model.n_sites**-0.25) * period,
-            longest_step=1.8 * period,  # leapfrog is unstable beyond 2
+            length=length or self._phase / frequency,
+            step_size=min(1.0, 2 * self.model.n_sites**-0.25) / frequency,
+            longest_step=self._longest_step / frequency,
+            target_acceptance=self._target_acceptance,
             jitter=length is None,
             n_steps=n_steps,
         )
@@ -164,10 +173,8 @@ class HMC(Sampler):
     def _make_action(self, shift: float | None) -> Action:
         return Action(self.model, shift)
 
-    def _time_scales(self) -> tuple[float, float]:
-        """The time per radian of the fastest mode, and a good trajectory length."""
-        period = (signed_spectral_bounds(self.model)[1] + self.shift) ** -0.5
-        return period, _DEFAULT_PHASE * period
+    def _top_frequency(self) -> float:
+        return math.sqrt(signed_spectral_bounds(self.model)[1] + self.shift)
 
     def _tune_mass(self, state: FieldState, index: int, n_warmup: int) -> None:
         """Every mass stays 1."""
@@ -176,16 +183,21 @@ class HMC(Sampler):
 class _AcceleratedHMC(HMC):
     action: FourierAction
     _response = 0.0
+    _phase = 2.8
+    _longest_step = 1.0  # far from its peak, the softest wave is stiffer than its average
+    _target_acceptance = 0.87  # Omelyan's steps buy acceptance more cheaply than leapfrog's
 
     def _make_action(self, shift: float | None) -> FourierAction:
         return FourierAction(self.model, least_shift(self.model, margin=1e-4))
 
-    def __init__(self, model: IsingModel, *, sign_flips: bool, integrator: Integrator) -> None:
+    def __init__(
+        self, model: IsingModel, *, sign_flips: bool, integrator: Integrator
+    ) -> None:
         super().__init__(model, sign_flips=sign_flips, integrator=integrator)
         self.mass = self.action.mass(self._response)
 
-    def _time_scales(self) -> tuple[float, float]:
-        return 1.0, 2.0
+    def _top_frequency(self) -> float:
+        return 1.0
 
     def _tune_mass(self, state: FieldState, index: int, n_warmup: int) -> None:
         if index < 0.75 * n_warmup:  # leave the step size time to settle afterwards

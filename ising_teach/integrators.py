@@ -53,7 +53,9 @@ def omelyan(
     xi = _OMELYAN_XI
     drifts = [xi] + [1 - 2 * xi, 2 * xi] * _validate.whole_number("n_steps", n_steps)
     drifts[-1] = xi
-    return _drift_and_kick(position, momentum, force, drifts, step_size / 2, step_size / mass)
+    return _drift_and_kick(
+        position, momentum, force, drifts, step_size / 2, step_size / mass
+    )
 
 
 def _drift_and_kick(

@@ -156,14 +156,18 @@ def power_law(shape: Sequence[int], sigma: float = 0.5) -> Lattice:
             f"With sigma = {sigma} the weights grow with distance: "
             f"choose sigma >= {-len(shape)}."
         )
-    _validate.fits_in_memory(8 * math.prod(shape), f"A {shape} lattice", "choose shorter sides")
+    _validate.fits_in_memory(
+        8 * math.prod(shape), f"A {shape} lattice", "choose shorter sides"
+    )
     offsets = np.indices(shape, sparse=True)
     r_squared = np.asarray(sum(np.minimum(x, L - x) ** 2.0 for x, L in zip(offsets, shape)))
     r_squared.flat[0] = 1
     kernel = r_squared ** (-(len(shape) + sigma) / 2)
     kernel.flat[0] = 0
     operator = Convolution(kernel / kernel.sum())
-    return Lattice(f"power_law({shape}, {sigma=})", shape, operator, translation_invariant=True)
+    return Lattice(
+        f"power_law({shape}, {sigma=})", shape, operator, translation_invariant=True
+    )
 
 
 def from_matrix(K: Any) -> Lattice:
@@ -180,7 +184,9 @@ def from_matrix(K: Any) -> Lattice:
     else:
         K = _validate.real_array("K", K)
     if K.ndim != 2 or K.shape[0] != K.shape[1] or K.shape[0] == 0:
-        raise ValueError(f"K has shape {K.shape}: pass a square matrix, a row for each site.")
+        raise ValueError(
+            f"K has shape {K.shape}: pass a square matrix, a row for each site."
+        )
     if abs(K - K.T).max() > 1e-12 * abs(K).max():
         raise ValueError(
             "K is not symmetric: pass K + K.T if you entered each bond once, "
@@ -195,7 +201,9 @@ def from_matrix(K: Any) -> Lattice:
     K = sparse.csr_array((K + K.T) / 2)
     K.eliminate_zeros()
     stored = K.toarray() if K.nnz > _DENSEST_SPARSE_MATRIX * n**2 else K
-    return Lattice(f"a graph of {n} sites", (n,), Stored(stored), translation_invariant=False)
+    return Lattice(
+        f"a graph of {n} sites", (n,), Stored(stored), translation_invariant=False
+    )
 
 
 def _grid(kind: str, shape: tuple[int, ...], steps: Array, periodic: bool) -> Lattice:
@@ -203,7 +211,9 @@ def _grid(kind: str, shape: tuple[int, ...], steps: Array, periodic: bool) -> La
     if not isinstance(periodic, bool | np.bool_):
         raise TypeError(f"periodic is {periodic!r}: pass True or False.")
     n = math.prod(shape)
-    _validate.fits_in_memory(12 * n * len(steps), f"A {shape} lattice", "choose shorter sides")
+    _validate.fits_in_memory(
+        12 * n * len(steps), f"A {shape} lattice", "choose shorter sides"
+    )
     index = np.arange(n, dtype=np.int32 if n < 2**31 else np.int64).reshape(shape)
     forward = sparse.csr_array((n, n))
     for step in steps:

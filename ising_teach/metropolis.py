@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from ._arrays import Array, dot_sites
+from ._arrays import Array
 from .model import IsingModel
 from .sampler import ATTEMPT_PROBABILITY, Diagnostics, Sampler
 
@@ -15,26 +15,42 @@ class Metropolis(Sampler):
     of its own, and a sweep costs N² operations. Each visit proposes a flip with
     probability 0.9, which makes the chain ergodic on every graph. With `sign_flips`,
     half of the sweeps end by proposing to reverse every spin.
+
+    It works in single precision, which doubles its speed and rounds each local field and
+    probability by about one part in 10⁷.
     """
 
     def __init__(self, model: IsingModel, sign_flips: bool = True) -> None:
         super().__init__(model)
         self.sign_flips = sign_flips
+        # Flipping spin i gains -βΔH = s_i (-2J' Ks - 2h')_i.
+        self._couplings = model.lattice.operator.shifted(-2 * model.beta * model.J, 0)
+        self._field = (-2 * model.beta * model.h).astype(np.float32)
 
     def step(self, state: Array, rng: Generator) -> tuple[Array, Diagnostics]:
-        model = self.model
-        beta_J, beta_h = model.beta * model.J, model.beta * model.h[:, None]
-        spins = state.T.copy()  # a row for each site, as the rows of K expect
-        for sites, couplings in model.lattice.operator.independent_sets():
-            old = spins[sites]
-            local_field = beta_J * (couplings @ spins) + beta_h[sites]
-            cost = 2 * old * local_field  # βΔH
-            probability = ATTEMPT_PROBABILITY * np.exp(-np.maximum(cost, 0))
-            spins[sites] = old * np.copysign(1, rng.random(old.shape) - probability)
-        spins = spins.T
-        flipped = (1 - dot_sites(spins, state) / model.n_sites) / 2
+        spins = np.array(state.T, dtype=np.float32, order="C")  # a row for each site
+        has_field = self._field.any()
+        for sites, couplings in self._couplings.independent_sets():
+            group = spins.take(sites, axis=0)
+            gain = couplings @ spins
+            if has_field:
+                gain += self._field[sites, None]
+            gain *= group
+            group *= _flips(gain, ATTEMPT_PROBABILITY, rng)
+            spins[sites] = group
+        overlap = np.ones(len(spins), dtype=np.float32) @ (spins * state.T) / len(spins)
         if self.sign_flips:
-            cost = 2 * model.beta * dot_sites(spins, model.h)
-            reverse = rng.random(len(spins)) < 0.5 * np.exp(-np.maximum(cost, 0))
-            spins *= np.where(reverse, -1.0, 1.0)[:, None]
-        return spins, {"accepted": flipped / ATTEMPT_PROBABILITY}
+            spins *= _flips(self._field @ spins, 0.5, rng)
+        return spins.T, {"accepted": (1 - overlap) / (2 * ATTEMPT_PROBABILITY)}
+
+    def spins(self, state: Array, rng: Generator) -> Array:
+        return state.astype(float)
+
+
+def _flips(gain: Array, attempt: float, rng: Generator) -> Array:
+    """-1 with probability `attempt` x min(1, exp(gain)), else +1. It overwrites `gain`."""
+    probability = np.exp(np.minimum(gain, 0, out=gain), out=gain)
+    probability *= attempt
+    margin = rng.random(gain.shape, dtype=np.float32)
+    margin -= probability
+    return np.copysign(1, margin, out=margin)

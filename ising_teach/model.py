@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _validate
-from ._arrays import Array, dot_sites
+from ._arrays import Array
 from .lattices import Lattice
 
-_LARGEST_EXPONENT = 1e100  # its square must still be a float
+_LARGEST_EXPONENT = 1e30  # single precision must still hold it
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,8 +48,10 @@ class IsingModel:
         object.__setattr__(self, "J", _validate.real_number("J", self.J))
         object.__setattr__(self, "h", np.broadcast_to(h.ravel(), self.n_sites))
         scale = abs(self.J) * self.lattice.max_row_sum + float(np.abs(h).max())
-        if max(self.beta, 1) * scale > _LARGEST_EXPONENT:
-            raise ValueError("beta, J or h is so large that βH would overflow: rescale them.")
+        if self.beta * scale > _LARGEST_EXPONENT:
+            raise ValueError(
+                "beta, J or h is so large that βH would overflow: rescale them."
+            )
 
     def __repr__(self) -> str:
         h = self.h[0] if np.ptp(self.h) == 0 else "<one per site>"
@@ -63,8 +65,8 @@ class IsingModel:
     def energy(self, spins: ArrayLike) -> Array:
         """The energy per site, H/N, of each row of `spins`."""
         spins = self.lattice.site_values(spins)
-        pairs = dot_sites(spins, self.lattice.apply(spins))
-        return (-0.5 * self.J * pairs - dot_sites(spins, self.h)) / self.n_sites
+        pairs = self.lattice.operator.quadratic_form(spins)
+        return (-0.5 * self.J * pairs - spins @ self.h) / self.n_sites
 
 
 def require_model(model: object) -> IsingModel:

@@ -8,7 +8,13 @@ from .action import FieldState
 from .estimates import Estimate, derived
 from .sampling import Run
 
-__all__ = ["binder_cumulant", "correlator", "specific_heat", "susceptibility", "tanh_energy"]
+__all__ = [
+    "binder_cumulant",
+    "correlator",
+    "specific_heat",
+    "susceptibility",
+    "tanh_energy",
+]
 
 
 def specific_heat(run: Run) -> Estimate:

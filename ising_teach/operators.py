@@ -14,7 +14,7 @@ from scipy import fft, sparse
 from scipy.sparse.linalg import eigsh
 
 from . import _validate
-from ._arrays import Array
+from ._arrays import Array, dot_sites
 
 _LARGEST_FULL_DIAGONALISATION = 1000
 _LANCZOS_TOLERANCE = 1e-4
@@ -37,6 +37,9 @@ class Operator(ABC):
     def row(self, site: int) -> Array:
         """One row, with its zeros."""
 
+    def quadratic_form(self, x: Array) -> Array:
+        return dot_sites(x, self(x))
+
     def weight_range(self) -> tuple[float, float]:
         """The smallest and largest entries. Here every row holds the same numbers."""
         return float(self.row(0).min()), float(self.row(0).max())
@@ -45,7 +48,9 @@ class Operator(ABC):
         return float(np.abs(self.row(0)).sum())
 
     def extreme_eigenvalues(self) -> tuple[float, float]:
-        raise NotImplementedError("Translation-invariant lattices use their Fourier spectrum.")
+        raise NotImplementedError(
+            "Translation-invariant lattices use their Fourier spectrum."
+        )
 
     def to_sparse(self) -> Any:
         _validate.fits_in_memory(
@@ -56,8 +61,8 @@ class Operator(ABC):
         return sparse.csr_array(np.array([self.row(i) for i in range(self.size)]))
 
     def independent_sets(self) -> Iterator[tuple[Any, Any]]:
-        """Groups of sites that share no bond, each with its rows of the matrix."""
-        return ((site, self.row(site)) for site in range(self.size))
+        """Groups of sites that share no bond, each with its rows in single precision."""
+        return ((site, self.row(site).astype(np.float32)) for site in range(self.size))
 
 
 class Stored(Operator):
@@ -73,7 +78,9 @@ class Stored(Operator):
         return (self.matrix @ x.T).T
 
     def shifted(self, scale: float, shift: float) -> "Stored":
-        return Stored(scale * self.matrix + shift * sparse.eye_array(self.size, format="csr"))
+        return Stored(
+            scale * self.matrix + shift * sparse.eye_array(self.size, format="csr")
+        )
 
     def row(self, site: int) -> Array:
         if sparse.issparse(self.matrix):
@@ -99,7 +106,9 @@ class Stored(Operator):
             for end in ("SA", "LA")
         )
         # Lanczos closes in from inside the spectrum, so step back out by its tolerance.
-        widened = bound * np.clip((1 + 2 * _LANCZOS_TOLERANCE) * np.array([low, high]), -1, 1)
+        widened = bound * np.clip(
+            (1 + 2 * _LANCZOS_TOLERANCE) * np.array([low, high]), -1, 1
+        )
         return float(widened[0]), float(widened[1])
 
     def to_sparse(self) -> Any:
@@ -119,7 +128,7 @@ class Stored(Operator):
             taken = set(colours[neighbours[starts[site] : starts[site + 1]]].tolist())
             colours[site] = next(c for c in range(len(taken) + 1) if c not in taken)
         classes = [np.flatnonzero(colours == c) for c in range(colours.max() + 1)]
-        return [(sites, self.matrix[sites]) for sites in classes]
+        return [(sites, self.matrix[sites].astype(np.float32)) for sites in classes]
 
 
 class Convolution(Operator):

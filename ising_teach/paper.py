@@ -67,7 +67,9 @@ class FieldForms:
         K = LinearOperator((self._n, self._n), matvec=self._action.shifted_K, dtype=float)
         solution, failed = cg(K, self._h, rtol=1e-12, maxiter=1000 + 10 * self._n)
         if failed:
-            raise ValueError("K̃ is too close to singular to solve K̃x = h': raise the shift.")
+            raise ValueError(
+                "K̃ is too close to singular to solve K̃x = h': raise the shift."
+            )
         return solution
 
     def psi(self, state: FieldState) -> Array:

@@ -53,7 +53,9 @@ class Sampler(ABC):
         """The spins to measure in this state."""
         return state
 
-    def warm_up(self, state: Any, rng: Generator, steps: Collection[int]) -> tuple[Self, Any]:
+    def warm_up(
+        self, state: Any, rng: Generator, steps: Collection[int]
+    ) -> tuple[Self, Any]:
         """Take one step for each of `steps`. Return the sampler to measure with (a tuned
         copy, if it tunes) and the state reached."""
         for _ in steps:

@@ -116,6 +116,9 @@ def sample(
     )
     of_spins, of_state = _functions(observables), _functions(state_observables)
     rng = np.random.default_rng(seed)
+    # Freeing one large block makes Linux's allocator reuse the temporary arrays of each
+    # step, where it would otherwise hand them back to the system and ask for them again.
+    np.empty(3_000_000)
     spins = starting_spins(sampler.model, start, n_chains, rng)
 
     def measure(state: Any, spins: Array, diagnostics: Mapping[str, Any]) -> list[Any]:
@@ -129,7 +132,9 @@ def sample(
 
     # One trial step, thrown away, finds a faulty sampler or observable before the long wait.
     trial_rng = np.random.default_rng(0)
-    series = _allocate(measure(*_trial_step(sampler, spins, trial_rng)), n_chains, n_samples)
+    series = _allocate(
+        measure(*_trial_step(sampler, spins, trial_rng)), n_chains, n_samples
+    )
 
     state = sampler.start(spins, rng)
     with _steps(n_warmup, "warm-up", progress) as steps:
@@ -170,10 +175,16 @@ def _functions(observables: Observables | None) -> Observables:
     return observables
 
 
-def _trial_step(sampler: Sampler, spins: Array, rng: np.random.Generator) -> tuple[Any, ...]:
+def _trial_step(
+    sampler: Sampler, spins: Array, rng: np.random.Generator
+) -> tuple[Any, ...]:
     result = sampler.step(sampler.start(spins.copy(order="F"), rng), rng)
-    if not (isinstance(result, tuple) and len(result) == 2 and isinstance(result[1], Mapping)):
-        raise TypeError("step must return the state and a dict, such as `return spins, {}`.")
+    if not (
+        isinstance(result, tuple) and len(result) == 2 and isinstance(result[1], Mapping)
+    ):
+        raise TypeError(
+            "step must return the state and a dict, such as `return spins, {}`."
+        )
     new_spins = np.asarray(sampler.spins(result[0], rng))
     if new_spins.shape != spins.shape or (np.abs(new_spins) != 1).any():
         raise ValueError(

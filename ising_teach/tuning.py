@@ -8,7 +8,6 @@ from numpy.random import Generator
 
 from ._arrays import Array
 
-_TARGET_ACCEPTANCE = 0.8
 _SHORTEST_STEP = 1e-3  # as a fraction of the longest, so that tuning cannot stall a run
 
 
@@ -23,6 +22,7 @@ class Trajectory:
     length: float
     step_size: float
     longest_step: float
+    target_acceptance: float
     jitter: bool = False
     n_steps: int | None = None
     tunable: bool = True
@@ -33,7 +33,7 @@ class Trajectory:
 
     @classmethod
     def fixed(cls, length: float, n_steps: int) -> "Trajectory":
-        return cls(length, length / n_steps, length / n_steps, tunable=False)
+        return cls(length, length / n_steps, length / n_steps, 0.3, tunable=False)
 
     def steps_for(self, length: float) -> int:
         return self.n_steps or max(1, math.ceil(length / self.step_size * (1 - 1e-12)))
@@ -56,7 +56,6 @@ class StepSizeTuner:
     def __init__(self, trajectory: Trajectory, n_warmup: int) -> None:
         self._original, self._n_warmup = trajectory, n_warmup
         self._log_steps = [math.log(trajectory.step_size)]
-        self._target = _TARGET_ACCEPTANCE if trajectory.tunable else 0.3
 
     def update(self, delta_H: Array) -> Trajectory:
         """The trajectory to use next, given the last one's ΔH in each chain."""
@@ -64,9 +63,12 @@ class StepSizeTuner:
         if not original.tunable and 2 * done >= self._n_warmup:
             return original
         acceptance = float(np.exp(-np.maximum(delta_H, 0)).mean())
-        log_step = self._log_steps[-1] + (acceptance - self._target) / (done + 3) ** 0.6
+        surplus = acceptance - original.target_acceptance
+        log_step = self._log_steps[-1] + surplus / (done + 3) ** 0.6
         highest = math.log(original.longest_step)
-        self._log_steps.append(min(max(log_step, highest + math.log(_SHORTEST_STEP)), highest))
+        self._log_steps.append(
+            min(max(log_step, highest + math.log(_SHORTEST_STEP)), highest)
+        )
         n_averaged = 1 + done // 4 if done == self._n_warmup else 1
         step_size = math.exp(sum(self._log_steps[-n_averaged:]) / n_averaged)
         return replace(original, step_size=step_size)

@@ -28,7 +28,9 @@ def enumeration(model: IsingModel) -> Enumeration:
         excess, m = energy - ground, spins.mean(axis=1)
         weight = np.exp(-beta * n * excess)
         m2 = m * m
-        sums += np.array([np.ones_like(m), excess, excess**2, m, abs(m), m2, m2**2]) @ weight
+        sums += (
+            np.array([np.ones_like(m), excess, excess**2, m, abs(m), m2, m2**2]) @ weight
+        )
         site_m += weight @ spins
         correlator += (spins.T * weight) @ spins
     total = sums[0]

@@ -7,7 +7,9 @@ from .. import _validate
 from .results import ResultWithMoments
 
 
-def infinite_range(n: int, beta: float, J: float = 1.0, h: float = 0.0) -> ResultWithMoments:
+def infinite_range(
+    n: int, beta: float, J: float = 1.0, h: float = 0.0
+) -> ResultWithMoments:
     """Exact averages on `lattices.all_to_all(n)`, as a sum of n + 1 terms.
 
     >>> round(infinite_range(4, beta=1.0).energy, 5)

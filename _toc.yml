@@ -1,0 +1,39 @@
+format: jb-book
+root: book/intro
+parts:
+  - caption: I. Spins
+    numbered: 1
+    chapters:
+      - file: book/01_ising_model
+      - file: book/02_exact_answers
+      - file: book/03_metropolis
+      - file: book/04_error_bars
+  - caption: II. From spins to fields
+    numbered: 1
+    chapters:
+      - file: book/05_hubbard_stratonovich
+      - file: book/06_stability_shift
+      - file: book/07_psi_substitution
+  - caption: III. Hybrid Monte Carlo
+    numbered: 1
+    chapters:
+      - file: book/08_molecular_dynamics
+      - file: book/09_hmc
+      - file: book/10_observables
+      - file: book/11_exact_results
+  - caption: IV. How good is it?
+    numbered: 1
+    chapters:
+      - file: book/12_ergodicity
+      - file: book/13_critical_slowing_down
+      - file: book/14_any_graph
+      - file: book/15_where_hmc_wins
+      - file: book/16_complex_fields
+  - caption: Appendices
+    chapters:
+      - file: book/appendices/notation
+      - file: book/appendices/notes_on_the_paper
+      - file: book/appendices/reference
+      - file: book/appendices/benchmarks
+      - file: book/appendices/instructors
+      - file: book/appendices/bibliography
