@@ -1,0 +1,50 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+# The arrays are small, so more BLAS threads would only get in each other's way.
+export OMP_NUM_THREADS = 1
+export OPENBLAS_NUM_THREADS = 1
+export VECLIB_MAXIMUM_THREADS = 1
+
+.PHONY: book pdf test lab lint bench clean
+
+book: $(VENV)/.installed
+	$(BIN)/jupyter-book build . --warningiserror --keep-going
+
+pdf: $(VENV)/.installed
+	$(BIN)/jupyter-book build . --warningiserror --keep-going --builder pdflatex
+
+test: $(VENV)/.installed
+	$(BIN)/python -m pytest -n auto
+	$(BIN)/python -m pytest -n auto --dist loadscope --nbval-lax --nbval-current-env book
+
+lab: $(VENV)/.installed
+	$(BIN)/jupyter lab book/intro.ipynb
+
+lint: $(VENV)/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet -r requirements.txt -e ".[bench]"
+	$(BIN)/python benchmarks/run.py
+
+clean:
+	rm -rf _build
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+	  { echo "Python 3.11 or later is needed. Name it: make PYTHON=python3.12"; exit 1; }
+	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
+
+$(VENV)/.installed: requirements.txt pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	touch $@
+
+$(VENV)/.instructor: requirements-instructor.txt $(VENV)/.installed
+	$(BIN)/python -m pip install --quiet -r requirements-instructor.txt
+	touch $@
+
+-include teaching/teaching.mk

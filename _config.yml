@@ -1,0 +1,59 @@
+title: The Ising model with Hybrid Monte Carlo
+author: ""
+copyright: ""
+
+# The one setting for the repository's address. With it, the site gains Binder and Colab
+# buttons, and a downloaded notebook installs the package from there.
+repository:
+  url: ""
+  branch: main
+
+only_build_toc_files: true
+exclude_patterns:
+  - ".*"
+  - ".*/**"
+  - _build
+  - build
+  - venv
+  - teaching
+  - tests
+  - book/assignments/source # holds the solutions
+
+execute:
+  execute_notebooks: force
+  exclude_patterns: ["book/assignments/*"] # the answers are still blank
+  timeout: 120
+  stderr_output: error
+
+bibtex_bibfiles: [book/references.bib]
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: ising-hmc.tex
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx.ext.viewcode
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  local_extensions:
+    publishing: .
+  config:
+    language: en
+    default_role: code
+    autodoc_member_order: bysource
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    math_numfig: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    nb_ipywidgets_js: {} # would be fetched from another site
+    html_show_copyright: false
+    html_theme_options:
+      navbar_persistent: [] # otherwise the search bar is doubled and the phone menu is dead
+      footer_content_items: []
