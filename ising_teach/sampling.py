@@ -85,7 +85,8 @@ def sample(
         seed: The same seed gives the same run. A NumPy generator is used and advanced.
         thin: Steps per recorded sample. Diagnostics, too, are kept for those steps only.
         start: "hot" for random spins, "cold" for all up, or an array of spins. "auto"
-            starts from an ordered state, or hot if the bonds are frustrated.
+            starts from an ordered state, or hot if the bonds are frustrated. Where an
+            uneven field competes with the bonds, it starts half of the chains hot.
         observables: Named functions of the spins, which come as (n_chains, n_sites).
             Each returns one number, or one array, for each chain.
         state_observables: The same, but of the sampler's own state. For HMC that has

@@ -1,5 +1,7 @@
 """The spins from which the chains set out."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike
@@ -8,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from . import _validate
 from ._arrays import Array
+from .cluster import SwendsenWang
 from .model import IsingModel
 from .operators import Stored
 
@@ -30,10 +33,34 @@ def starting_spins(
     elif start == "cold":
         spins = np.ones(n)
     elif start == "auto" and (ordered := _satisfy_every_bond(model)) is not None:
-        spins = min(ordered, -ordered, np.copysign(1, model.h), key=model.energy)
+        spins = _near_order(model, ordered, n_chains, rng)
     else:
         spins = rng.choice([-1.0, 1.0], size=(n_chains, n))
     return np.array(np.broadcast_to(spins, (n_chains, n)), order="F")
+
+
+def _near_order(model: IsingModel, ordered: Array, n_chains: int, rng: Generator) -> Array:
+    """Ordered starts, which differ wherever the best state is in doubt. Chains that all
+    set out in one wrong valley would agree with each other, and so look reliable."""
+    best = min(ordered, -ordered, np.copysign(1, model.h), key=model.energy)
+    regular = model.lattice.translation_invariant
+    if regular and np.ptp(model.h) == 0:
+        return best
+    spins = np.tile(best, (n_chains, 1))
+    if not regular:
+        # One cluster update gives each loosely joined part of the graph its own sign.
+        # Measured from `ordered`, every bond is ferromagnetic.
+        bonds = Stored(abs(model.lattice.operator.to_sparse()))
+        lattice = replace(model.lattice, operator=bonds)
+        cluster = SwendsenWang(
+            IsingModel(lattice, model.beta, abs(model.J), ordered * model.h)
+        )
+        for chain in spins:
+            chain[:] = ordered * cluster.step((ordered * chain)[None], rng)[0][0]
+    pull = ordered * model.h
+    if pull.min() < 0 < pull.max():  # the field competes with the bonds
+        spins[1::2] = rng.choice([-1.0, 1.0], size=spins[1::2].shape)
+    return spins
 
 
 def _satisfy_every_bond(model: IsingModel) -> Array | None:
