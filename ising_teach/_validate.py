@@ -1,6 +1,5 @@
 """Checks on what the user passes in. Each error names the cause and the remedy."""
 
-import math
 import numbers
 import os
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 from ._arrays import Array
 
 _ASSUMED_MEMORY = 16e9  # bytes, where the system does not say (Windows)
+_LARGEST_NUMBER = 10**50  # so that squares of products of two cannot overflow
 
 
 def whole_number(name: str, value: Any, minimum: int = 1) -> int:
@@ -23,9 +23,22 @@ def whole_number(name: str, value: Any, minimum: int = 1) -> int:
 def real_number(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be one real number, not {value!r}: pass a float.")
-    if not math.isfinite(value):
-        raise ValueError(f"{name} is {value}: choose a finite number.")
+    if not abs(value if isinstance(value, int) else float(value)) <= _LARGEST_NUMBER:
+        raise ValueError(f"{name} is {value}: choose a finite number, of size below 1e50.")
     return float(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} is {value!r}: pass True or False.")
+    return bool(value)
+
+
+def generator(seed: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"seed is {seed!r}: pass a whole number, 0 or more.") from error
 
 
 def positive_number(name: str, value: Any) -> float:

@@ -83,9 +83,9 @@ class Action:
         # Above the largest row sum every shift is stable, and no eigenvalue is needed.
         if shift <= model.lattice.max_row_sum and shift <= least_shift(model, margin=1e-12):
             raise ValueError(
-                f"With shift = {shift}, K + C is not positive definite and the integral over "
-                f"the field diverges: choose a shift above {least_shift(model):.6g}, "
-                "or leave it out."
+                f"With shift = {shift}, K + C is not positive definite and the integral "
+                "over the field diverges: choose a shift above "
+                f"{least_shift(model):.6g}, or leave it out."
             )
         self.root_J = math.sqrt(model.beta * abs(model.J))
         self.beta_h = model.beta * model.h
@@ -98,9 +98,9 @@ class Action:
         """The action S."""
         return self.state(self.model.lattice.site_values(position)).value
 
-    def force(self, position: Array) -> Array:
+    def force(self, position: ArrayLike) -> Array:
         """-∂S/∂χ = K̃(√J' t - χ): two products with K̃ and one tanh."""
-        return self._force(position, np.float64)
+        return self._force(self.model.lattice.site_values(position), np.float64)
 
     def quick_force(self, position: Array) -> Array:
         """The force with its costly parts in single precision. HMC stays exact with any

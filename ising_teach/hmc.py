@@ -18,6 +18,7 @@ from .sampler import Diagnostics, Sampler
 from .tuning import StepSizeTuner, Trajectory
 
 _DIVERGENT_DELTA_H = 1000.0
+_MOST_STEPS = 1_000_000
 
 
 class HMC(Sampler):
@@ -58,9 +59,15 @@ class HMC(Sampler):
                 "it.integrators.omelyan."
             )
         self.action = self._make_action(shift)
-        self.sign_flips, self.integrator = sign_flips, integrator
+        self.sign_flips = _validate.flag("sign_flips", sign_flips)
+        self.integrator = integrator
         self.mass: float | Array = 1.0
         self.trajectory = self._plan_trajectory(trajectory_length, n_steps)
+        if self.n_steps > _MOST_STEPS:
+            raise ValueError(
+                f"One trajectory would take over {_MOST_STEPS:,} steps: "
+                "choose a shorter trajectory_length, or fewer n_steps."
+            )
 
     @staticmethod
     def vanilla(model: IsingModel, *, sign_flips: bool = True) -> "HMC":
@@ -140,7 +147,7 @@ class HMC(Sampler):
         return 0.5 * dot_sites(momentum, momentum / self.mass)
 
     def _try_sign_flip(self, state: FieldState, rng: Generator) -> FieldState:
-        # Proposed at random: on a fixed schedule, a flip that always works makes m periodic.
+        # Proposed at random: on a schedule, a flip that always works makes m periodic.
         uniform = rng.random(len(state.value))
         if not self.action.has_field:  # S is even, so there is nothing to compute
             sign = np.where(uniform < 0.5, -1.0, 1.0)[:, None]

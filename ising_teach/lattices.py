@@ -208,8 +208,7 @@ def from_matrix(K: Any) -> Lattice:
 
 def _grid(kind: str, shape: tuple[int, ...], steps: Array, periodic: bool) -> Lattice:
     """Join each site of a grid to the site that lies one of `steps` away."""
-    if not isinstance(periodic, bool | np.bool_):
-        raise TypeError(f"periodic is {periodic!r}: pass True or False.")
+    periodic = _validate.flag("periodic", periodic)
     n = math.prod(shape)
     _validate.fits_in_memory(
         12 * n * len(steps), f"A {shape} lattice", "choose shorter sides"
@@ -225,4 +224,4 @@ def _grid(kind: str, shape: tuple[int, ...], steps: Array, periodic: bool) -> La
         weights = np.ones(bonds.sum())
         forward += sparse.csr_array((weights, (here[bonds], there[bonds])), shape=(n, n))
     name = f"{kind} {' x '.join(map(str, shape))}" + ("" if periodic else ", open")
-    return Lattice(name, shape, Stored((forward + forward.T).tocsr()), bool(periodic))
+    return Lattice(name, shape, Stored((forward + forward.T).tocsr()), periodic)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
+from . import _validate
 from ._arrays import Array
 from .model import IsingModel
 from .sampler import ATTEMPT_PROBABILITY, Diagnostics, Sampler
@@ -22,7 +23,7 @@ class Metropolis(Sampler):
 
     def __init__(self, model: IsingModel, sign_flips: bool = True) -> None:
         super().__init__(model)
-        self.sign_flips = sign_flips
+        self.sign_flips = _validate.flag("sign_flips", sign_flips)
         # Flipping spin i gains -βΔH = s_i (-2J' Ks - 2h')_i.
         self._couplings = model.lattice.operator.shifted(-2 * model.beta * model.J, 0)
         self._field = (-2 * model.beta * model.h).astype(np.float32)

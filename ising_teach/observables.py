@@ -3,6 +3,7 @@ for the spin model in a long run, whichever sampler made it."""
 
 import numpy as np
 
+from . import _validate
 from ._arrays import Array
 from .action import FieldState
 from .estimates import Estimate, derived
@@ -19,17 +20,19 @@ __all__ = [
 
 def specific_heat(run: Run) -> Estimate:
     """β² var(H)/N."""
-    return _scaled_variance(run["energy"], run.model.beta**2 * run.model.n_sites)
+    energy = _require_run(run)["energy"]
+    return _scaled_variance(energy, run.model.beta**2 * run.model.n_sites)
 
 
 def susceptibility(run: Run, *, absolute: bool = False) -> Estimate:
     """∂⟨m⟩/∂h = βN var(m). With `absolute`, βN var(|m|), which peaks near a transition."""
-    series = run["abs_m" if absolute else "m"]
+    series = _require_run(run)["abs_m" if absolute else "m"]
     return _scaled_variance(series, run.model.beta * run.model.n_sites)
 
 
 def binder_cumulant(run: Run) -> Estimate:
     """1 - ⟨m⁴⟩/(3⟨m²⟩²): 0 for a Gaussian m, and 2/3 for two sharp peaks."""
+    run = _require_run(run)
     return derived(lambda m2, m4: 1 - m4 / (3 * m2**2), run["m2"], run["m4"])
 
 
@@ -38,7 +41,12 @@ def correlator(state: FieldState, site: int = 0) -> Array:
 
     Pass it to `sample` among the `state_observables` of HMC.
     """
-    products = state.mean_spins[:, [site]] * state.mean_spins
+    mean_spins = _require_field(state).mean_spins
+    if _validate.whole_number("site", site, minimum=0) >= mean_spins.shape[1]:
+        raise ValueError(
+            f"There is no site {site}: choose one below {mean_spins.shape[1]}."
+        )
+    products = mean_spins[:, [site]] * mean_spins
     products[:, site] = 1
     return products
 
@@ -48,7 +56,23 @@ def tanh_energy(state: FieldState) -> Array:
 
     Pass it to `sample` among the `state_observables` of HMC.
     """
-    return state.action.model.energy(state.mean_spins)
+    return _require_field(state).action.model.energy(state.mean_spins)
+
+
+def _require_field(state: object) -> FieldState:
+    if not isinstance(state, FieldState):
+        raise TypeError(
+            "This observable needs the field: use HMC, and pass it in state_observables."
+        )
+    return state
+
+
+def _require_run(run: object) -> Run:
+    if not isinstance(run, Run):
+        raise TypeError(
+            "Expected a whole run, not one series: pass what it.sample returned."
+        )
+    return run
 
 
 def _scaled_variance(series: Array, scale: float) -> Estimate:

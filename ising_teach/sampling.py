@@ -116,13 +116,16 @@ def sample(
         "use fewer chains or a smaller lattice",
     )
     of_spins, of_state = _functions(observables), _functions(state_observables)
-    rng = np.random.default_rng(seed)
+    rng = _validate.generator(seed)
     # Freeing one large block makes Linux's allocator reuse the temporary arrays of each
     # step, where it would otherwise hand them back to the system and ask for them again.
     np.empty(3_000_000)
     spins = starting_spins(sampler.model, start, n_chains, rng)
 
     def measure(state: Any, spins: Array, diagnostics: Mapping[str, Any]) -> list[Any]:
+        spins = np.broadcast_to(
+            spins, spins.shape
+        )  # read-only: they may be the state itself
         return [
             ("energy", sampler.model.energy(spins)),
             ("m", spins.mean(axis=1)),
@@ -131,7 +134,7 @@ def sample(
             *((name, function(state)) for name, function in of_state.items()),
         ]
 
-    # One trial step, thrown away, finds a faulty sampler or observable before the long wait.
+    # One trial step, thrown away, finds a faulty sampler or observable before the wait.
     trial_rng = np.random.default_rng(0)
     series = _allocate(
         measure(*_trial_step(sampler, spins, trial_rng)), n_chains, n_samples
@@ -160,7 +163,7 @@ def sample(
     if n_diverged := int(np.sum(series.get("diverged", 0))):
         warnings.warn(
             f"{n_diverged} of {m.size} trajectories diverged and were rejected: use more "
-            "steps or a shorter trajectory, or let HMC(model) tune them in a longer warm-up.",
+            "steps or a shorter trajectory, or give HMC(model) a longer warm-up.",
             stacklevel=2,
         )
     return Run(series, sampler, spins, thin, interrupted=n_done < n_samples)
@@ -169,7 +172,9 @@ def sample(
 def _functions(observables: Observables | None) -> Observables:
     if observables is None:
         return {}
-    if not isinstance(observables, Mapping) or not all(map(callable, observables.values())):
+    if not isinstance(observables, Mapping) or not all(
+        isinstance(name, str) and callable(value) for name, value in observables.items()
+    ):
         raise TypeError(
             "Observables must be a dict of functions, such as {'s0': lambda s: s[:, 0]}."
         )
@@ -201,6 +206,8 @@ def _allocate(trial: list[Any], n_chains: int, n_samples: int) -> dict[str, Arra
     for name, value in trial:
         if names.count(name) > 1:
             raise ValueError(f"The name {name!r} is already recorded: choose another.")
+        if np.asarray(value).dtype.kind not in "biufc":
+            raise TypeError(f"{name!r} is not numeric: return a number for each chain.")
         if np.shape(value)[:1] != (n_chains,):
             raise ValueError(
                 f"{name!r} has shape {np.shape(value)}, but needs an entry for each of the "

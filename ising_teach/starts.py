@@ -26,7 +26,7 @@ def starting_spins(
         if spins.shape not in ((n,), (n_chains, n)) or (np.abs(spins) != 1).any():
             raise ValueError(
                 f"start must hold only +1 and -1, with shape ({n},) or ({n_chains}, {n}): "
-                f"it has shape {spins.shape} and values from {spins.min()} to {spins.max()}."
+                f"it has shape {spins.shape} and values such as {np.unique(spins)[:4]}."
             )
     elif start not in ("auto", "hot", "cold"):
         raise ValueError(f"start is {start!r}: choose 'auto', 'hot', 'cold' or give spins.")
