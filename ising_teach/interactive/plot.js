@@ -1,0 +1,96 @@
+// Draws the panels of scene.py on a canvas.
+
+// A blank context that works in CSS pixels, and stays sharp on a dense screen.
+function blankContext(canvas) {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  canvas.width = Math.round(width * devicePixelRatio);
+  canvas.height = Math.round(height * devicePixelRatio);
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.lineJoin = "round";
+  return { pen, width, height };
+}
+
+function drawMark(pen, mark, toX = (x) => x, toY = (y) => y) {
+  const line = new Path2D(), markers = new Path2D(), r = mark.size / 2;
+  mark.x.forEach((_, i) => {
+    if (mark.y[i] === null) return;
+    const x = toX(mark.x[i]), y = toY(mark.y[i]);
+    if (i === 0 || mark.y[i - 1] === null) line.moveTo(x, y);
+    else line.lineTo(x, y);
+    if (mark.marker === "o") {
+      markers.moveTo(x + r, y);
+      markers.arc(x, y, r, 0, 2 * Math.PI);
+    } else if (mark.marker === "x") {
+      for (const slope of [r, -r]) {
+        markers.moveTo(x - r, y - slope);
+        markers.lineTo(x + r, y + slope);
+      }
+    }
+  });
+  pen.fillStyle = mark.fill || mark.colour;
+  pen.strokeStyle = mark.colour;
+  pen.lineWidth = mark.width;
+  pen.setLineDash(mark.dashed ? [5, 4] : []);
+  if (mark.fill) pen.fill(line, "evenodd");
+  if (mark.width) pen.stroke(line);
+  pen.setLineDash([]);
+  pen.lineWidth = 2;
+  if (mark.marker === "x") pen.stroke(markers);
+  else pen.fill(markers);
+}
+
+function drawLegendKey(canvas, mark) {
+  const { pen } = blankContext(canvas);
+  if (mark.fill) return drawMark(pen, { ...mark, x: [0, 26, 26, 0], y: [0, 0, 12, 12] });
+  drawMark(pen, { ...mark, x: [0, 26], y: [6, 6], marker: "" });
+  drawMark(pen, { ...mark, x: [13], y: [6] });
+}
+
+function drawPlot(canvas, plot) {
+  const { pen, width, height } = blankContext(canvas);
+  let w = width - 48, h = height - 43;
+  if (plot.square) w = h = Math.min(w, h);
+  const left = 40 + (width - 48 - w) / 2, top = 7, bottom = top + h;
+  const fraction = (value, [low, high]) => (value - low) / (high - low);
+  const toX = (x) => left + w * fraction(x, plot.x.limits);
+  const toY = (y) => bottom - h * fraction(y, plot.y.limits);
+
+  pen.save();
+  pen.rect(left, top, w, h);
+  pen.clip();
+  for (const mark of plot.marks) drawMark(pen, mark, toX, toY);
+  pen.restore();
+
+  const rule = (x, y) => drawMark(pen, { x, y, colour: "#444", width: 1 });
+  const write = (text, x, y, textAlign, size = 12) => {
+    const font = `${size}px ${getComputedStyle(canvas).fontFamily}`;
+    Object.assign(pen, { font, textAlign, textBaseline: "middle", fillStyle: "#1f2328" });
+    pen.fillText(text, x, y);
+  };
+  rule([left, left, left + w], [top, bottom, bottom]);
+  for (const [x, text] of plot.x.ticks) {
+    rule([toX(x), toX(x)], [bottom, bottom + 4]);
+    const half = pen.measureText(text).width / 2;
+    write(text, Math.min(toX(x), width - half - 2), bottom + 13, "center");
+  }
+  for (const [y, text] of plot.y.ticks) {
+    rule([left - 4, left], [toY(y), toY(y)]);
+    write(text, left - 6, toY(y), "right");
+  }
+  write(plot.x.label, left + w / 2, bottom + 27, "center", 13);
+}
+
+function drawPicture(canvas, { pixels }, shades) {
+  const { pen, width, height } = blankContext(canvas);
+  const side = Math.sqrt(pixels.length), size = Math.min(width, height - 3);
+  // Edges fall on whole pixels of the screen, or seams would show between the sites.
+  const snap = (x) => Math.round(x * devicePixelRatio) / devicePixelRatio;
+  const edges = (from) => Array.from({ length: side + 1 }, (_, i) => snap(from + (i * size) / side));
+  const x = edges((width - size) / 2), y = edges(3);
+  for (let site = 0; site < pixels.length; site++) {
+    const row = Math.floor(site / side), column = site % side;
+    pen.fillStyle = shades[pixels.charCodeAt(site) - 65];
+    pen.fillRect(x[column], y[row], x[column + 1] - x[column], y[row + 1] - y[row]);
+  }
+}

@@ -1,0 +1,129 @@
+"""What a figure shows, as plain data that the browser and Matplotlib can both draw.
+
+In any text, an underscore starts a subscript, as in τ_int.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import contourpy
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap, to_hex
+
+from .. import plots
+from .._arrays import Array
+
+BLUE, ORANGE = plots.style("HMC")["color"], plots.style("Metropolis")["color"]
+PALE_BLUE, PALE_ORANGE, GREY = "#CFE4F1", "#FAE6D7", "#8A8F98"
+
+
+@dataclass(frozen=True, eq=False)
+class Mark:
+    """A line through the points (x, y), broken at each NaN, and filled if `fill` is a
+    colour. `marker` is "o", "x" or nothing, and a `label` puts the mark in the legend."""
+
+    x: Any
+    y: Any
+    colour: str = BLUE
+    width: float = 2.0
+    dashed: bool = False
+    fill: str = ""
+    marker: str = ""
+    size: float = 7.0
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    limits: tuple[float, float]
+    ticks: Sequence[float] | dict[float, str]
+
+    def labelled_ticks(self) -> list[tuple[float, str]]:
+        if isinstance(self.ticks, dict):
+            return list(self.ticks.items())
+        return [(tick, f"{tick:g}".replace("-", "−")) for tick in self.ticks]
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    """The label of `y` stands above the plot, as its title."""
+
+    x: Axis
+    y: Axis
+    marks: Sequence[Mark]
+    square: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """A square lattice with values from -1 to 1, drawn in the colours of `plots.spins`."""
+
+    title: str
+    values: Array
+
+
+@dataclass(frozen=True)
+class Scene:
+    panels: Sequence[Plot | Picture]
+    caption: str
+
+
+SHADES = LinearSegmentedColormap.from_list("spins", plots._DOWN_AND_UP, N=33)
+
+
+def exact(x: Any, y: Any, label: str = "exact") -> Mark:
+    return Mark(x, y, "#000000", width=1.3, label=label)
+
+
+def dots(x: Any, y: Any, colour: str = BLUE, **options: Any) -> Mark:
+    return Mark(x, y, colour, **{"width": 0, "marker": "o", **options})
+
+
+def guide(x: Any, y: Any, label: str = "") -> Mark:
+    return Mark(x, y, GREY, width=1, dashed=True, label=label)
+
+
+def band(x: Any, low: Any, high: Any, fill: str = PALE_BLUE, label: str = "") -> Mark:
+    x, low, high = np.broadcast_arrays(x, low, high)
+    outline = np.append(x, x[::-1]), np.append(low, high[::-1])
+    return Mark(*outline, width=0, fill=fill, label=label)
+
+
+def contours(
+    height: Callable[[Array], Array], reach: float, floor: float, darkest: str = "#3F8FC1"
+) -> list[Mark]:
+    """A map of `height` within ±`reach`: blue towards `floor`, and orange below it."""
+    grid = np.linspace(-1.05 * reach, 1.05 * reach, 71)
+    z = height(np.stack(np.meshgrid(grid, grid), axis=-1)) - floor
+    z[[0, -1]] = z[:, [0, -1]] = 1e3  # a wall, just out of sight, closes every contour
+    lines = contourpy.contour_generator(grid, grid, z, line_type="ChunkCombinedNan")
+    marks = []
+    for levels, colours, label in [
+        ([8, 6, 4.5, 3.5, 2.7, 2, 1.4, 0.9, 0.5, 0.2, 0.05], ["#F7FAFD", darkest], ""),
+        ([-0.02, -0.2, -0.5, -1, -2, -3], [PALE_ORANGE, ORANGE], "S falls for ever"),
+    ]:
+        shades = LinearSegmentedColormap.from_list("", colours, N=len(levels))
+        for index, level in enumerate(levels):
+            points: Any = lines.lines(level)[0][0]
+            if points is not None:
+                fill = to_hex(shades(index))
+                marks.append(Mark(*points.T, "#FFFFFF", 0.6, fill=fill, label=label))
+    return marks
+
+
+def legend(panels: Sequence[Plot | Picture]) -> list[Mark]:
+    """One mark for each label."""
+    marks = [mark for panel in panels if isinstance(panel, Plot) for mark in panel.marks]
+    return list({mark.label: mark for mark in marks if mark.label}.values())
+
+
+def number(value: float) -> str:
+    """A positive number to three digits, as a book would print it."""
+    if 1e-3 <= value < 1e3:
+        return f"{value:.3g}"
+    digits, power = f"{value:.1e}".split("e")
+    return f"{digits} × 10" + str(int(power)).translate(
+        str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    )
