@@ -40,6 +40,7 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx.ext.viewcode
     - sphinx_exercise
+    - sphinx_multitoc_numbering
     - sphinx-mathjax-offline
   local_extensions:
     publishing: .
@@ -47,6 +48,8 @@ sphinx:
     language: en
     default_role: code
     autodoc_member_order: bysource
+    autodoc_preserve_defaults: true
+    python_maximum_signature_line_length: 80
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     math_numfig: true
@@ -57,3 +60,14 @@ sphinx:
     html_theme_options:
       navbar_persistent: [] # otherwise the search bar is doubled and the phone menu is dead
       footer_content_items: []
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: oneside
+      fncychap: ""
+      printindex: ""
+      figure_align: H
+      fontpkg: |
+        \setmainfont{FreeSerif}
+        \setsansfont{FreeSans}
+        \setmonofont{DejaVu Sans Mono}[Scale=0.85]
+    latex_domain_indices: false

@@ -1,10 +1,12 @@
 """The Sphinx extension that turns the notebooks into the site, the archive and the PDF."""
 
-import os
-
 from sphinx.application import Sphinx
+
+from . import archive, docstrings, downloads, execution, pdf, repository, theme
+
+__all__ = ["setup"]
 
 
 def setup(app: Sphinx) -> None:
-    # The notebooks' kernels inherit this.
-    os.environ["TQDM_DISABLE"] = "1"
+    for part in (execution, docstrings, theme, repository, downloads, archive, pdf):
+        part.setup(app)

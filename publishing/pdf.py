@@ -1,0 +1,47 @@
+"""Gives the PDF the parts and the numbering of the site."""
+
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.transforms.post_transforms import SphinxPostTransform
+from sphinx.util import texescape
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("config-inited", add_preamble)
+    app.add_post_transform(ArrangeBook)
+
+
+def add_preamble(app: Sphinx, config: Config) -> None:
+    preamble = Path(__file__).with_name("preamble.tex").read_text(encoding="utf-8")
+    config.latex_elements = {**config.latex_elements, "preamble": preamble}
+
+
+def latex(source: str) -> nodes.raw:
+    return nodes.raw("", f"\n{source}\n", format="latex")
+
+
+class ArrangeBook(SphinxPostTransform):
+    """Left alone, Sphinx makes each section of the welcome page a numbered chapter."""
+
+    default_priority = 700
+    formats = ("latex",)
+
+    def run(self, **kwargs: Any) -> None:
+        book = self.document.next_node(nodes.section)
+        parts = [node for node in book if "toctree-wrapper" in node["classes"]]
+        welcome = [node for node in book[1:] if node not in parts]
+        book[1:] = [
+            latex(r"\unnumbered"),
+            nodes.section("", nodes.title("", "Welcome"), *welcome),
+            latex(r"\numbered"),
+        ]
+        toctrees = self.config.external_site_map.root.subtrees
+        for toctree, part in zip(toctrees, parts, strict=True):
+            book += latex(rf"\bookpart{{{texescape.escape(toctree.caption, 'xelatex')}}}")
+            if not toctree.numbered:
+                book += latex(r"\unnumbered")
+            book += part
