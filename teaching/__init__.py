@@ -1,0 +1,1 @@
+"""Tools for instructors, which book/appendices/instructors.md describes."""
