@@ -17,8 +17,10 @@ def chain(n: int, beta: float, J: float = 1.0, h: float = 0.0) -> MagneticResult
     """
     n, beta = _validate.whole_number("n", n), _validate.inverse_temperature(beta)
     J, h = _validate.real_number("J", J), _validate.real_number("h", h)
-    with high_precision(n * beta * (abs(J) + abs(h))):
-        b, coupling, field = Decimal(beta), Decimal(J if n > 1 else 0), Decimal(h)
+    unit = abs(J) + abs(h) or 1.0  # of energy, so that one step in β suits any J and h
+    with high_precision(n * beta * unit):
+        b = Decimal(beta) * Decimal(unit)
+        coupling, field = (Decimal(x) / Decimal(unit) for x in (J if n > 1 else 0, h))
         log_z, minus_energy, energy_variance = value_slope_curvature(
             lambda x: _log_z(n, x * coupling, x * field), b
         )
@@ -27,8 +29,8 @@ def chain(n: int, beta: float, J: float = 1.0, h: float = 0.0) -> MagneticResult
         )
     return MagneticResult(
         log_z=log_z,
-        energy=-minus_energy / n,
-        specific_heat=beta**2 * energy_variance / n,
+        energy=-unit * minus_energy / n,
+        specific_heat=(beta * unit) ** 2 * energy_variance / n,
         m=total / n,
         m2=(total_variance + total**2) / n**2,
         susceptibility=beta * total_variance / n,
