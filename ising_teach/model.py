@@ -46,12 +46,17 @@ class IsingModel:
             )
         object.__setattr__(self, "beta", _validate.inverse_temperature(self.beta))
         object.__setattr__(self, "J", _validate.real_number("J", self.J))
-        object.__setattr__(self, "h", np.broadcast_to(h.ravel(), self.n_sites))
+        object.__setattr__(self, "h", np.full(self.n_sites, h.ravel()))
+        self.h.flags.writeable = False
         scale = abs(self.J) * self.lattice.max_row_sum + float(np.abs(h).max())
         if self.beta * scale > _LARGEST_EXPONENT:
             raise ValueError(
                 "beta, J or h is so large that βH would overflow: rescale them."
             )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Unpickle through the constructor, so that the copy is read-only too."""
+        return type(self), (self.lattice, self.beta, self.J, self.h)
 
     def __repr__(self) -> str:
         h = self.h[0] if np.ptp(self.h) == 0 else "<one per site>"
