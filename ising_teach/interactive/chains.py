@@ -64,7 +64,7 @@ def live_lattice() -> Figure:
             "temperatures": temperatures.tolist(),
             "beta": model.beta,
             "shift": hmc.shift,
-            "stepSize": 0.15,
+            "stepSize": hmc.trajectory_length / hmc.n_steps,
             "nSteps": hmc.n_steps,
             "seed": 1,
             "fieldScale": field_scale,
@@ -76,7 +76,7 @@ def autocorrelation_window() -> Figure:
     """An AR(1) series, its autocorrelation, and τ_int summed up to a window W."""
     n, n_shown, lags = 4000, 300, np.arange(201)
     noise = np.random.default_rng(1).standard_normal(n)
-    lag, window = (Axis(name, (0, 200), [0, 100, 200]) for name in ("lag t", "window W"))
+    lag, window = (Axis(name, (0, 205), [0, 100, 200]) for name in ("lag t", "window W"))
     zero = guide(lag.limits, [0, 0])
 
     @cache
@@ -134,7 +134,7 @@ def autocorrelation_window() -> Figure:
 
 def critical_race() -> Figure:
     """Metropolis, HMC and Swendsen-Wang set out from one state at the critical point."""
-    side, n_steps = 64, 120
+    side, steps = 64, range(121)
     model, rng = IsingModel(lattices.square(side), BETA_C), np.random.default_rng(1)
     hmc = HMC(model, sign_flips=False)
     hmc, field = hmc.warm_up(hmc.start(_equilibrium_spins(model, rng), rng), rng, range(60))
@@ -142,7 +142,7 @@ def critical_race() -> Figure:
 
     def film(sampler: Sampler, state: object) -> Array:
         frames = [start[0]]
-        for _ in range(n_steps):
+        for _ in steps[1:]:
             state, _diagnostics = sampler.step(state, rng)
             frames.append(sampler.spins(state, rng)[0])
         return np.array(frames)
@@ -156,18 +156,17 @@ def critical_race() -> Figure:
     clusters = films["Swendsen-Wang"]
     clusters *= np.copysign(1, clusters.sum(axis=1, keepdims=True) * start.sum())
     traces = {name: np.abs(frames.mean(axis=1)) for name, frames in films.items()}
-    time = Axis("step", (0, n_steps), range(0, n_steps + 1, 30))
-    magnetisation = Axis("magnetisation |m|", (0, 1), [0, 0.5, 1])
+    time = Axis("step", (-2, steps[-1] + 2), steps[::30])
+    magnetisation = Axis("magnetisation |m|", (0, 0.85), [0, 0.4, 0.8])
+    colours = {name: plots.style(name)["color"] for name in films}
+    lines = [
+        Mark(steps, traces[name], colours[name], 1.6, name == "Metropolis", label=name)
+        for name in films
+    ]
 
     def scene(step: int) -> Scene:
-        marks = []
-        for name, trace in reversed(traces.items()):
-            colour = plots.style(name)["color"]
-            width = 1 if name == "Swendsen-Wang" else 2
-            marks.append(
-                Mark(range(step + 1), trace[: step + 1], colour, width, label=name)
-            )
-            marks.append(dots(step, trace[step], colour))
+        marks = [guide([step, step], [0, 1]), *lines]
+        marks += [dots(step, traces[name][step], colours[name], size=9) for name in films]
         pictures = [Picture(name, frames[step]) for name, frames in films.items()]
         return Scene(
             [*pictures, Plot(time, magnetisation, marks)],
@@ -177,10 +176,10 @@ def critical_race() -> Figure:
 
     return Figure(
         "Three algorithms at the critical point",
-        [Slider("step", range(n_steps + 1), 30)],
+        [Slider("step", steps, 10)],
         scene,
-        wide=Layout("abc;abc;abc;ddd;ddd", "55cqw + 20px"),
-        narrow=Layout("abc;ddd", "66cqw + 20px"),
+        wide=Layout("abc;ddd", "64cqw + 20px"),
+        narrow=Layout("abc;abc;ddd;ddd;ddd", "82cqw + 30px"),
         frame_time=200,
     )
 

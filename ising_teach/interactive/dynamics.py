@@ -49,9 +49,10 @@ def leapfrog_orbits() -> Figure:
                 dots(q[0], p[0], ORANGE, size=9, label="start"),
             ],
             square=True,
+            title="phase space",
         )
         errors = Plot(
-            Axis("step number", (0, n_steps), range(0, n_steps + 1, 10)),
+            Axis("step number", (0, n_steps + 1), range(0, n_steps + 1, 10)),
             Axis("error in the energy", (-0.05 * top, top), [0, top / 2, top]),
             [
                 exact([0, n_steps], [0, 0]),
@@ -70,7 +71,7 @@ def leapfrog_orbits() -> Figure:
     step_sizes = np.append(np.linspace(0.1, 1.95, 38), [1.98, 2, 2.02, 2.05, 2.1]).round(2)
     return Figure(
         "Leapfrog orbits of the harmonic oscillator",
-        [Slider("step size δ", step_sizes, 0.7)],
+        [Slider("step size δ", step_sizes, 1.1)],
         scene,
         narrow=Layout("a;a;a;b;b", "450px"),
     )
@@ -81,7 +82,7 @@ def hmc_trajectories() -> Figure:
     shift, n_shown, reach = 3.0, 40, 2.6
     action = HMC(TWO_SITES, shift).action
     floor = action(np.outer(np.linspace(0, 1, 101), [1, 1])).min()
-    landscape = contours(action, reach, floor, darkest="#A5CBE4")
+    landscape = contours(action, reach, floor, darkest="#B4C0CC")
 
     @cache
     def run(step_size: float) -> tuple[Array, Array, Array]:
@@ -95,7 +96,7 @@ def hmc_trajectories() -> Figure:
             paths.append(positions[:, 0].copy())
             return positions[-1], momenta[-1]
 
-        n_steps, rng = max(3, round(2 / step_size)), np.random.default_rng(1)
+        n_steps, rng = max(3, round(3 / step_size)), np.random.default_rng(1)
         hmc = HMC(
             TWO_SITES,
             shift,
@@ -123,18 +124,19 @@ def hmc_trajectories() -> Figure:
 
         def trail(index: int, width: float, size: float) -> Mark:
             colour = BLUE if accepted[index] else ORANGE
-            return Mark(
-                *paths[index].T, colour, width, not accepted[index], marker="o", size=size
-            )
+            x, y = paths[index].T
+            return Mark(x, y, colour, width, not accepted[index], marker="o", size=size)
 
         marks = [trail(index, 0.7, 0) for index in range(max(0, count - 5), count - 1)]
         marks += [*outcomes(*paths[:count, -1].T), trail(count - 1, 2.4, 5)]
-        marks.append(dots(*paths[count - 1, 0], "#000000", size=9, label="latest start"))
+        x, y = paths[count - 1, 0]
+        marks.append(dots(x, y, "#000000", size=9, label="latest start"))
         field = Plot(
             Axis("χ₁", (-reach, reach), [-2, 0, 2]),
-            Axis("χ₂, over contours of S", (-reach, reach), [-2, 0, 2]),
+            Axis("χ₂", (-reach, reach), [-2, 0, 2]),
             landscape + marks,
             square=True,
+            title="contours of the action S",
         )
         chances = Plot(
             Axis("trajectory", (0, n_shown + 1), range(0, n_shown + 1, 10)),
@@ -151,8 +153,8 @@ def hmc_trajectories() -> Figure:
     return Figure(
         "HMC trajectories on the action of two sites",
         [
-            Slider("step size δ", np.linspace(0.1, 1.4, 14).round(1), 0.8),
-            Slider("trajectory", range(1, n_shown + 1), 20),
+            Slider("step size δ", np.linspace(0.1, 1.4, 14).round(1), 0.7),
+            Slider("trajectory", range(1, n_shown + 1), 28),
         ],
         scene,
         wide=Layout("ab", "min(48cqw, 350px)"),

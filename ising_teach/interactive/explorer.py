@@ -74,7 +74,9 @@ def _show_controls(
         if all(isinstance(value, int) for value in (*allowed, start[name])):
             controls[name] = ipywidgets.IntSlider(**options)
         else:
-            controls[name] = ipywidgets.FloatSlider(readout_format=".4~g", **options)
+            decimals = len(f"{allowed[2]:.12f}".rstrip("0").partition(".")[2])
+            options["readout_format"] = f".{max(decimals, 2)}f"
+            controls[name] = ipywidgets.FloatSlider(**options)
 
     def run() -> None:
         output.clear_output(wait=True)

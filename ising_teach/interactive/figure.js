@@ -79,7 +79,7 @@ async function start(packed) {
     write(byId("caption"), scene.caption);
     scene.panels.forEach((panel, i) => {
       write(views[i].title, panel.title);
-      views[i].canvas.ariaLabel = panel.marks ? `${panel.title}, against ${panel.x.label}` : panel.title;
+      views[i].canvas.ariaLabel = panel.marks ? `${panel.y.label} against ${panel.x.label}` : panel.title;
       (panel.marks ? drawPlot : drawPicture)(views[i].canvas, panel, data.shades);
     });
   }

@@ -132,7 +132,7 @@ def _panel_data(panel: Plot | Picture, marks: dict[Mark, int]) -> dict[str, Any]
         pixels = (shade.astype(np.uint8) + ord("A")).tobytes().decode()
         return {"title": panel.title, "pixels": pixels}
     return {
-        "title": panel.y.label,
+        "title": panel.title or panel.y.label,
         "square": panel.square,
         "x": vars(panel.x) | {"ticks": panel.x.labelled_ticks()},
         "y": vars(panel.y) | {"ticks": panel.y.labelled_ticks()},

@@ -57,14 +57,15 @@ def infinite_range_peaks() -> Figure:
         )
         kept = shown[np.unique(np.searchsorted(length, np.linspace(0, length[-1], 130)))]
         curve = Mark(np.r_[-3, x[kept], 3], np.r_[0, weight[kept], 0], fill=PALE_BLUE)
-        top = {10: 2, 40: 4, 160: 8, 640: 16}[n]
+        top = (n / 10) ** 0.5 * (2 if h else 1)
         y_axis = Axis("exp(−N f(x)), normalised", (0, top), [0, top / 2, top])
         peaks = dots(x[minima], weight[minima], ORANGE)
         where = " and ".join(f"{value:.2f}".replace("-", "−") for value in x[minima])
+        positive = np.trapezoid(weight[len(x) // 2 :], x[len(x) // 2 :])
         return Scene(
             [Plot(x_axis, y_axis, [curve, peaks]), f_plot],
             f"{'One minimum' if len(minima) == 1 else 'Two minima'}, at x = {where}. "
-            f"Positive x carries {np.trapezoid(weight[1000:], x[1000:]):.0%} of the weight.",
+            f"Positive x carries {positive:.0%} of the weight.",
         )
 
     return Figure(
@@ -87,7 +88,7 @@ def shift_and_wells() -> Figure:
     spectrum = [
         band(ends, -2, 0, PALE_ORANGE),
         guide(ends, [0, 0]),
-        Mark(ends, ends + 1, GREY, 1.3, label="C + 1 and C − 1"),
+        Mark(ends, ends + 1, GREY, 1.3, label="C ± 1"),
         Mark(ends, ends - 1, GREY, 1.3),
     ]
 
@@ -100,17 +101,19 @@ def shift_and_wells() -> Figure:
         floor = action(wells).min() if shift > 1 else 0.0
         landscape = Plot(
             Axis("ψ₁", (-reach, reach), ticks),
-            Axis("ψ₂, over contours of S", (-reach, reach), ticks),
+            Axis("ψ₂", (-reach, reach), ticks),
             [
                 *contours(action, reach, floor),
-                dots(*wells.T, "#000000", size=6, label="well"),
+                dots(wells[:, 0], wells[:, 1], "#000000", size=6, label="well"),
             ],
             square=True,
+            title="contours of the action S",
         )
         colour = BLUE if shift > 1 else ORANGE
+        top, tick = (2, 1) if shift <= 2 else (12, 4)  # a close-up near C = 1
         eigenvalues = Plot(
-            Axis("shift C", (-0.3, 12.5), [0, 1, 4, 8, 12]),
-            Axis("eigenvalues of K̃", (-2, 14), [0, 4, 8, 12]),
+            Axis("shift C", (-0.04 * top, 1.04 * top), range(0, top + 1, tick)),
+            Axis("eigenvalues of K̃", (-1.4, 1.1 * top + 1), range(0, top + 2, tick)),
             [
                 *spectrum,
                 dots(shift, shift + 1, size=9),
@@ -118,9 +121,7 @@ def shift_and_wells() -> Figure:
             ],
         )
         if shift > 1:
-            verdict = (
-                f"Both are positive, so the integral converges. S has {len(wells)} wells."
-            )
+            verdict = f"The integral converges, and S has {len(wells)} wells."
         else:
             fate = "is flat" if shift == 1 else "falls for ever"
             verdict = f"Along ψ₁ = −ψ₂ the action {fate}, so the integral diverges."
@@ -136,7 +137,7 @@ def shift_and_wells() -> Figure:
         [Slider("shift C", [*shifts, *np.arange(2, 6, 0.5), *range(6, 13)], 0.6, (1, "1"))],
         scene,
         wide=Layout("ab", "min(48cqw, 350px)"),
-        narrow=Layout("a;b;b", "460px"),
+        narrow=Layout("a;a;b;b;b", "490px"),
     )
 
 
@@ -164,11 +165,11 @@ def contour_shift() -> Figure:
         envelope = band(x[shown][::4], -abs(w[::4]), abs(w[::4]), label="±|w|")
         along_line = Plot(
             Axis("x", (-1.5, 1.5), [-1, 0, 1]),
-            Axis("w(x + iy), scaled to its peak", (-1.08, 1.08), [-1, 0, 1]),
+            Axis("integrand w, rescaled", (-1.08, 1.08), [-1, 0, 1]),
             [envelope, Mark(x[shown], w.real, width=1.5, label="Re w")],
         )
         average = Plot(
-            Axis("shift y", (0, 1.2), [0, 0.4, 0.8, 1.2]),
+            Axis("shift y", (-0.03, 1.23), [0, 0.4, 0.8, 1.2]),
             Axis("average phase", (-0.04, 1.04), [0, 0.5, 1]),
             [*faint, Mark(shifts, phase, "#000000"), dots(y, here, ORANGE, size=10)],
         )

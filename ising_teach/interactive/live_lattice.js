@@ -56,15 +56,14 @@ class SquareLatticeHMC {
     }
   }
 
-  // One trajectory and its accept/reject test.
-  step() {
+  // One trajectory and its accept/reject test. `stride` scales the step size.
+  step(stride = 1) {
     const { random } = this;
     const normal = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
     const q = this.field.slice(), p = q.map(normal);
     const hamiltonian = () => this.action(q) + dot(p, p) / 2;
     const before = hamiltonian();
-    // A sudden change of temperature gets long steps rejected, so some steps are short.
-    this.leapfrog(q, p, this.stepSize * (0.3 + 0.7 * random()));
+    this.leapfrog(q, p, stride * this.stepSize * (0.5 + random())); // random, so no mode resonates
     const accepted = random() < Math.exp(before - hamiltonian());
     if (accepted) this.field = q;
     return accepted;
@@ -91,7 +90,8 @@ class LiveLattice {
 
   advance() {
     for (let i = 0; i < 3; i++) {
-      this.hmc.step();
+      // Far from equilibrium only short steps are accepted, so a new temperature starts gently.
+      this.hmc.step(Math.min(1, (this.sinceChange.length + 2) / 20));
       this.spins = this.hmc.drawSpins();
       const energy = this.hmc.energy(this.spins);
       this.energies = [...this.energies.slice(1), energy];
@@ -105,23 +105,29 @@ class LiveLattice {
     return String.fromCharCode(...Array.from(values, (value) => 65 + Math.round(shade(value))));
   }
 
-  scene({ panels: [spins, field, plot], caption }, index) {
+  setTemperature(index) {
     const beta = 1 / this.temperatures[index];
     if (beta !== this.hmc.beta) this.sinceChange = [];
     this.hmc.beta = beta;
+  }
+
+  scene({ panels: [spins, field, plot], caption }, index) {
+    this.setTemperature(index);
     const settled = this.sinceChange.slice(this.sinceChange.length >> 1); // the rest is warm-up
     const mean = settled.reduce((sum, energy) => sum + energy, 0) / settled.length;
     const [trace, ...otherMarks] = plot.marks;
     const progress = settled.length
       ? `HMC gives ${mean.toFixed(3).replace("-", "−")} over the last ${settled.length} trajectories.`
       : "The chain has yet to move at this temperature.";
+    const magnetisation = this.spins.reduce((sum, spin) => sum + spin) / this.spins.length;
+    const hasWalls = this.temperatures[index] < 2.15 && Math.abs(magnetisation) < 0.6;
     return {
       panels: [
         { ...spins, pixels: this.pixels(this.spins, 1) },
         { ...field, pixels: this.pixels(this.hmc.timesK(this.hmc.field), this.fieldScale) },
         { ...plot, marks: [{ ...trace, y: this.energies }, ...otherMarks] },
       ],
-      caption: `${caption} ${progress}`,
+      caption: `${caption} ${progress}${hasWalls ? " Domain walls are slow to heal." : ""}`,
     };
   }
 }

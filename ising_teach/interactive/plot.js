@@ -41,17 +41,18 @@ function drawMark(pen, mark, toX = (x) => x, toY = (y) => y) {
 }
 
 function drawLegendKey(canvas, mark) {
-  const { pen } = blankContext(canvas);
-  if (mark.fill) return drawMark(pen, { ...mark, x: [0, 26, 26, 0], y: [0, 0, 12, 12] });
-  drawMark(pen, { ...mark, x: [0, 26], y: [6, 6], marker: "" });
-  drawMark(pen, { ...mark, x: [13], y: [6] });
+  const { pen, width: w, height: h } = blankContext(canvas);
+  if (mark.fill) return drawMark(pen, { ...mark, x: [0, w, w, 0], y: [0, 0, h, h] });
+  drawMark(pen, { ...mark, x: [0, w], y: [h / 2, h / 2], marker: "" });
+  drawMark(pen, { ...mark, x: [w / 2], y: [h / 2] });
 }
 
 function drawPlot(canvas, plot) {
   const { pen, width, height } = blankContext(canvas);
-  let w = width - 48, h = height - 43;
+  const sideLabel = plot.title !== plot.y.label, margin = sideLabel ? 50 : 40;
+  let w = width - margin - 8, h = height - 43;
   if (plot.square) w = h = Math.min(w, h);
-  const left = 40 + (width - 48 - w) / 2, top = 7, bottom = top + h;
+  const left = margin + (width - margin - 8 - w) / 2, top = 7, bottom = top + h;
   const fraction = (value, [low, high]) => (value - low) / (high - low);
   const toX = (x) => left + w * fraction(x, plot.x.limits);
   const toY = (y) => bottom - h * fraction(y, plot.y.limits);
@@ -79,6 +80,8 @@ function drawPlot(canvas, plot) {
     write(text, left - 6, toY(y), "right");
   }
   write(plot.x.label, left + w / 2, bottom + 27, "center", 13);
+  pen.rotate(-Math.PI / 2);
+  if (sideLabel) write(plot.y.label, -(top + h / 2), left - 40, "center", 13);
 }
 
 function drawPicture(canvas, { pixels }, shades) {

@@ -48,12 +48,13 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Plot:
-    """The label of `y` stands above the plot, as its title."""
+    """Without a `title`, the label of `y` stands above the plot, which saves width."""
 
     x: Axis
     y: Axis
     marks: Sequence[Mark]
     square: bool = False
+    title: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,14 +103,14 @@ def contours(
     marks = []
     for levels, colours, label in [
         ([8, 6, 4.5, 3.5, 2.7, 2, 1.4, 0.9, 0.5, 0.2, 0.05], ["#F7FAFD", darkest], ""),
-        ([-0.02, -0.2, -0.5, -1, -2, -3], [PALE_ORANGE, ORANGE], "S falls for ever"),
+        ([-0.02, -0.2, -0.5, -1, -2, -3], [PALE_ORANGE, ORANGE], "runs away"),
     ]:
         shades = LinearSegmentedColormap.from_list("", colours, N=len(levels))
         for index, level in enumerate(levels):
             points: Any = lines.lines(level)[0][0]
             if points is not None:
-                fill = to_hex(shades(index))
-                marks.append(Mark(*points.T, "#FFFFFF", 0.6, fill=fill, label=label))
+                x, y, fill = points[:, 0], points[:, 1], to_hex(shades(index))
+                marks.append(Mark(x, y, "#FFFFFF", 0.6, fill=fill, label=label))
     return marks
 
 

@@ -19,11 +19,10 @@ _POINTS_PER_PIXEL = 0.75
 def draw_still(scene: Scene, mosaic: str, setting: str) -> bytes:
     """A PNG of `scene`, with the `setting` of the sliders in its caption."""
     figure = Figure(figsize=(6.6, 4.9 if ";" in mosaic else 3.8), layout="constrained")
-    drawing, footer = figure.subfigures(
-        2, height_ratios=[figure.get_figheight() - 0.8, 0.8]
-    )
+    rows = figure.add_gridspec(2, height_ratios=[figure.get_figheight() - 0.8, 0.8])
+    drawing, footer = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     axes = drawing.subplot_mosaic(mosaic)
-    artists = {}
+    artists: dict[Mark, Any] = {}
     for name, panel in zip(sorted(axes), scene.panels):
         ax = axes[name]
         if isinstance(panel, Picture):
@@ -38,7 +37,8 @@ def draw_still(scene: Scene, mosaic: str, setting: str) -> bytes:
         ax.set_yticks(*zip(*panel.y.labelled_ticks()), size=9)
         ax.set(xlim=panel.x.limits, ylim=panel.y.limits, box_aspect=panel.square or None)
         ax.set_xlabel(_subscripts(panel.x.label), size=10)
-        ax.set_title(_subscripts(panel.y.label), size=10)
+        ax.set_ylabel(panel.y.label if panel.title else "", size=10)
+        ax.set_title(_subscripts(panel.title or panel.y.label), size=10)
         ax.spines[["top", "right"]].set_visible(False)
     entries = {_subscripts(mark.label): artists[mark] for mark in legend(scene.panels)}
     if entries:
