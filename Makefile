@@ -10,7 +10,7 @@ export VECLIB_MAXIMUM_THREADS = 1
 .PHONY: book pdf test lab lint bench clean
 
 book: $(VENV)/.installed
-	$(BIN)/jupyter-book build . --warningiserror --keep-going
+	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 
 pdf: $(VENV)/.installed
 	$(BIN)/jupyter-book build . --warningiserror --keep-going --builder pdflatex

@@ -46,17 +46,22 @@ sphinx:
     publishing: .
   config:
     language: en
+    today_fmt: "%B %Y"
     default_role: code
     autodoc_member_order: bysource
     autodoc_preserve_defaults: true
-    python_maximum_signature_line_length: 80
+    autodoc_typehints: none # spelt out, NumPy's types bury the signatures
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     math_numfig: true
     nb_execution_show_tb: true
     nb_merge_streams: true
     nb_ipywidgets_js: {} # would be fetched from another site
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     html_show_copyright: false
+    html_context:
+      default_mode: auto
     html_theme_options:
       navbar_persistent: [] # otherwise the search bar is doubled and the phone menu is dead
       footer_content_items: []
@@ -65,6 +70,7 @@ sphinx:
       extraclassoptions: oneside
       fncychap: ""
       printindex: ""
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       figure_align: H
       fontpkg: |
         \setmainfont{FreeSerif}

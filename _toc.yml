@@ -29,6 +29,13 @@ parts:
       - file: book/14_any_graph
       - file: book/15_where_hmc_wins
       - file: book/16_complex_fields
+  - caption: Assignments
+    chapters:
+      - file: book/assignments/a1_alloy
+      - file: book/assignments/a2_petersen
+      - file: book/assignments/a3_write_hmc
+      - file: book/assignments/a4_honeycomb
+      - file: book/assignments/a5_find_the_bug
   - caption: Appendices
     chapters:
       - file: book/appendices/notation

@@ -16,6 +16,7 @@ logger = logging.getLogger(__name__)
 def setup(app: Sphinx) -> None:
     # The notebooks' kernels inherit these.
     os.environ["TQDM_DISABLE"] = "1"
+    os.environ["ISING_TEACH_STATIC"] = "1"  # explorers run once, without controls
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(name, "1")
     # On a new machine this builds the font cache, which would say so in the first chapter.

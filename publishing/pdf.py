@@ -8,11 +8,15 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util import texescape
+from sphinx.util.images import get_image_size
+
+PIXELS_PER_INCH = 155  # at which the figures' lettering is as large as the text
 
 
 def setup(app: Sphinx) -> None:
     app.connect("config-inited", add_preamble)
     app.add_post_transform(ArrangeBook)
+    app.add_post_transform(FitCellsToPaper)
 
 
 def add_preamble(app: Sphinx, config: Config) -> None:
@@ -45,3 +49,19 @@ class ArrangeBook(SphinxPostTransform):
             if not toctree.numbered:
                 book += latex(r"\unnumbered")
             book += part
+
+
+class FitCellsToPaper(SphinxPostTransform):
+    """Leave out the code that the site folds away, and set figures to one scale."""
+
+    default_priority = 3  # before MyST-NB rearranges the folded cells
+    formats = ("latex",)
+
+    def run(self, **kwargs: Any) -> None:
+        for cell in list(self.document.findall(nodes.container)):
+            if "tag_hide-input" in cell["classes"]:
+                cell[:] = [part for part in cell if "cell_input" not in part["classes"]]
+        for image in self.document.findall(nodes.image):
+            size = get_image_size(self.app.srcdir / image["uri"])
+            if size and "width" not in image:
+                image["width"] = f"{min(size[0] / PIXELS_PER_INCH, 6.0):.2f}in"

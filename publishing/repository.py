@@ -23,8 +23,8 @@ class Repository:
         # Both end up in a shell command, in every downloaded notebook.
         if not re.fullmatch(r"(https://[\w.:-]+|file://)/[\w./~%:+-]+", self.url):
             raise ConfigError(
-                f"repository.url in _config.yml is {self.url!r}: give an address that begins "
-                "with https:// or file:///, without spaces or a password, or leave it empty."
+                f"repository.url in _config.yml is {self.url!r}: leave it empty, or give "
+                "an https:// or file:/// address without spaces or a password."
             )
         if not re.fullmatch(r"[\w./-]+", self.branch):
             raise ConfigError(

@@ -19,7 +19,7 @@ def add_static_files(app: Sphinx, config: Config) -> None:
 
 def disconnect_thebe(app: Sphinx, config: Config) -> None:
     """Jupyter Book always loads Thebe, which puts a script error on every page."""
-    for listeners in list(app.events.listeners.values()):
-        for listener in list(listeners):
+    for event in ("env-before-read-docs", "doctree-resolved"):
+        for listener in list(app.events.listeners[event]):
             if listener.handler.__module__ == "sphinx_thebe":
                 app.disconnect(listener.id)

@@ -6,3 +6,36 @@ for (const image of document.querySelectorAll(".cell_output img")) {
   image.replaceWith(link);
   link.append(image);
 }
+
+// MathJax 3 never breaks a line, so a phone would show the first half of a formula as if it
+// were the whole. Nested boxes let the browser break it, at the best of these that will do.
+const BREAKS = [
+  (symbol) => parseFloat(gapBefore(symbol)?.style.width) >= 1, // after \quad
+  (symbol) => symbol.matches("mjx-mo:has(> .mjx-c3D, > .mjx-c2248, > .mjx-c221D)"), // = ≈ ∝
+  (symbol) => symbol.matches("mjx-mo[space='3']"), // + and - between terms
+];
+
+const gapBefore = (symbol) => symbol.previousSibling?.querySelector(":scope > mjx-mspace");
+
+function boxed(symbols, [breaksBefore, ...worseBreaks]) {
+  const box = document.createElement("span");
+  box.className = breaksBefore ? "formula-part" : "formula-term";
+  if (!breaksBefore) {
+    box.append(...symbols);
+    return box;
+  }
+  const groups = [];
+  for (const symbol of symbols) {
+    if (!groups.length || breaksBefore(symbol)) groups.push([]);
+    groups.at(-1).push(symbol);
+  }
+  box.append(...groups.map((group) => boxed(group, worseBreaks)));
+  return box;
+}
+
+addEventListener("load", async () => {
+  await window.MathJax?.startup?.promise;
+  for (const formula of document.querySelectorAll("mjx-math")) {
+    formula.append(boxed([...formula.children], BREAKS));
+  }
+});

@@ -1,0 +1,35 @@
+"""The book's sources, and the site that `make book` made of them."""
+
+from pathlib import Path
+
+import pytest
+from sphinx_external_toc.parsing import parse_toc_yaml
+
+ROOT = Path(__file__).parents[2]
+PAGES = list(parse_toc_yaml(ROOT / "_toc.yml"))
+NOTEBOOKS = [name for name in PAGES if (ROOT / f"{name}.ipynb").exists()]
+
+
+def pytest_generate_tests(metafunc):
+    """A test that takes `page_name` or `notebook_name` runs once for each in _toc.yml."""
+    for argument, names in [("page_name", PAGES), ("notebook_name", NOTEBOOKS)]:
+        if argument in metafunc.fixturenames:
+            metafunc.parametrize(argument, names)
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def page_names():
+    return PAGES
+
+
+@pytest.fixture(scope="session")
+def site():
+    folder = ROOT / "_build" / "html"
+    if not (folder / "index.html").exists():
+        pytest.skip("The site is not built: run `make book` first.")
+    return folder

@@ -1,0 +1,164 @@
+"""The site in headless Chromium, served under a sub-path with all else blocked."""
+
+import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+SUB_PATH = "/courses/ising/"
+PHONE = {"width": 375, "height": 700}
+PATIENCE = 60_000  # milliseconds, for a busy machine
+
+# A box that scrolls by itself is fine, but the screen's edge may cut nothing off.
+CUT_OFF = """() => [...document.querySelectorAll("article *")].filter((element) => {
+    if (element.closest("mjx-assistive-mml, mjx-container *")) return false;
+    if (element.getBoundingClientRect().right <= innerWidth + 1) return false;
+    for (let box = element.parentElement; box.tagName != "ARTICLE"; box = box.parentElement)
+        if (getComputedStyle(box).overflowX == "auto") return false;
+    return element.checkVisibility();
+}).map((element) => element.textContent.slice(0, 60))"""
+
+CANVASES = "[...document.querySelectorAll('canvas')].map((c) => c.toDataURL()).join()"
+
+
+class Handler(SimpleHTTPRequestHandler):
+    def translate_path(self, path):
+        inside = path.startswith(SUB_PATH)
+        return super().translate_path(path[len(SUB_PATH) - 1 :] if inside else "/missing")
+
+    def log_message(self, *args):
+        pass
+
+
+@pytest.fixture(scope="module")
+def address(site):
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=site)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}{SUB_PATH}"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = filter(
+        None, map(shutil.which, ["chromium", "google-chrome", "chromium-browser"])
+    )
+    if not (program := next(found, None)):
+        pytest.skip("The browser tests need Chromium or Google Chrome on the PATH.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def page(address, browser):
+    """A phone's tab. Any script error, missing file or outside request fails the test."""
+    faults = []
+
+    def block(route):
+        faults.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    def note_error(message):
+        # The browser asks for an icon by itself, whether or not the site names one.
+        if message.type == "error" and "favicon.ico" not in message.location["url"]:
+            faults.append(f"{message.text} {message.location['url']}")
+
+    with browser.new_context(
+        base_url=address, viewport=PHONE, has_touch=True, reduced_motion="reduce"
+    ) as context:
+        context.set_default_timeout(PATIENCE)
+        expect.set_options(timeout=PATIENCE)
+        context.route(lambda url: not url.startswith(address), block)
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("console", note_error)
+        yield page
+    assert not faults
+
+
+def visit(page, name):
+    page.goto(f"{name}.html")
+    page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+
+
+def unfold(page):
+    page.evaluate("""() => {
+        for (const box of document.querySelectorAll("article details")) box.open = true;
+        for (const box of document.querySelectorAll(".toggle-hidden"))
+            box.classList.remove("toggle-hidden");
+    }""")
+
+
+def test_page_reads_on_a_phone(page, page_name):
+    visit(page, page_name)
+    unfold(page)
+    assert not page.locator(".math:not(:has(mjx-container))").all_text_contents()
+    # MathJax shows an unknown command in red, and anything worse as an error.
+    broken = page.locator("mjx-merror, mjx-assistive-mml [mathcolor=red]")
+    assert not broken.all_text_contents()
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    assert not page.evaluate(CUT_OFF)
+
+
+def test_interactive_figures_answer_their_controls(page, site, page_names):
+    moved = 0
+    for name in page_names:
+        if "<iframe" not in (site / f"{name}.html").read_text(encoding="utf-8"):
+            continue
+        visit(page, name)
+        unfold(page)
+        for element in page.locator("article iframe").element_handles():
+            element.scroll_into_view_if_needed()
+            frame = element.content_frame()
+            frame.wait_for_selector("input[type=range]")
+            for slider in frame.get_by_role("slider").all():
+                before = frame.evaluate(CANVASES)
+                at_end = slider.input_value() == slider.get_attribute("max")
+                slider.press("Home" if at_end else "End")
+                frame.wait_for_function(f"(before) => {CANVASES} != before", arg=before)
+                moved += 1
+    assert moved >= 8
+
+
+def test_the_root_leads_to_the_welcome_page_and_its_archive(page):
+    page.goto("")
+    page.wait_for_url("**/book/intro.html")
+    with page.expect_download() as download:
+        page.locator("article a[href$='.zip']").first.click()
+    assert download.value.suggested_filename == "ising-hmc-notebooks.zip"
+    assert download.value.failure() is None
+
+
+def test_the_menu_opens_on_a_phone(page):
+    visit(page, "book/intro")
+    page.locator(".primary-toggle:visible").tap()
+    page.locator(".bd-links a[href^='02_']").tap()
+    page.wait_for_url("**/02_*.html")
+
+
+def test_search_finds_a_chapter(page):
+    page.goto("search.html?q=Kaufman")
+    page.locator("#search-results a[href*='02_exact_answers']").first.click()
+    expect(page.locator("article h1")).to_contain_text("Exact answers")
+
+
+def test_a_link_to_an_equation_shows_it(page):
+    visit(page, "book/01_ising_model")
+    link = page.locator("article a.reference[href^='#equation-']").last
+    link.click()
+    expect(page.locator(":target .eqno")).to_contain_text(link.inner_text())
+    expect(page.locator(":target")).to_be_in_viewport()
+
+
+def test_figures_keep_their_colours_in_the_dark_and_open_on_a_tap(page):
+    page.emulate_media(color_scheme="dark")
+    visit(page, "book/01_ising_model")
+    expect(page.locator("html")).to_have_attribute("data-theme", "dark")
+    figure = page.locator("figure img").first
+    expect(figure).to_have_css("filter", "none")
+    expect(figure).to_have_css("background-color", "rgb(255, 255, 255)")
+    figure.tap()
+    page.wait_for_url("**/_images/*.png")

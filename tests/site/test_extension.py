@@ -1,0 +1,91 @@
+"""The extension in publishing/, on a book of one page with the real configuration."""
+
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+import yaml
+from bs4 import BeautifulSoup
+from sphinx.errors import ConfigError
+
+from publishing.docstrings import escape_bars
+from publishing.repository import Repository
+
+
+@pytest.fixture
+def build(root, tmp_path):
+    for name in ("publishing", "ising_teach"):
+        shutil.copytree(root / name, tmp_path / name)
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(root / name, tmp_path)
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/intro\n")
+    (tmp_path / "book").mkdir()
+    (tmp_path / "book/references.bib").touch()
+
+    def build(cell, url=""):
+        config = yaml.safe_load((root / "_config.yml").read_text("utf-8"))
+        config["repository"] = {"url": url, "branch": "main"}
+        (tmp_path / "_config.yml").write_text(yaml.safe_dump(config))
+        notebook = nbformat.v4.new_notebook(
+            cells=[nbformat.v4.new_markdown_cell("# A"), cell]
+        )
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+        notebook.metadata.language_info = {"name": "python"}
+        nbformat.write(notebook, tmp_path / "book/intro.ipynb")
+        command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+        return subprocess.run(
+            [*command, "build", "."], cwd=tmp_path, capture_output=True, text=True
+        )
+
+    return build
+
+
+def test_a_hidden_warning_fails_the_build_and_no_address_means_no_buttons(build, tmp_path):
+    source = "import warnings; warnings.warn('too short')"
+    result = build(nbformat.v4.new_code_cell(source, metadata={"tags": ["remove-output"]}))
+    assert result.returncode != 0
+    assert "cell 2 wrote to stderr" in result.stderr
+    page = (tmp_path / "_build/html/book/intro.html").read_text("utf-8")
+    assert not BeautifulSoup(page, "html.parser").select("a[href^='http']")
+
+
+def test_an_address_gives_buttons_and_notebooks_that_install(build, tmp_path):
+    # The progress bar would fail the build if it were shown.
+    cell = nbformat.v4.new_code_cell("from tqdm import tqdm; sum(tqdm(range(3)))")
+    result = build(cell, url="https://github.com/owner/book.git")
+    assert result.returncode == 0, result.stderr
+    page = (tmp_path / "_build/html/book/intro.html").read_text("utf-8")
+    buttons = BeautifulSoup(page, "html.parser").select(".dropdown-launch-buttons a")
+    assert [button["href"] for button in buttons] == [
+        "https://mybinder.org/v2/gh/owner/book/main?urlpath=lab/tree/book/intro.ipynb",
+        "https://colab.research.google.com/github/owner/book/blob/gh-pages/_sources/book/intro.ipynb",
+    ]
+    download = nbformat.read(
+        tmp_path / "_build/html/_sources/book/intro.ipynb", as_version=4
+    )
+    assert '"git+https://github.com/owner/book.git@main"' in download.cells[0].source
+
+
+@pytest.mark.parametrize(
+    ("url", "services"),
+    [("https://git.example.org/course/book", ["Binder"]), ("file:///srv/book", [])],
+)
+def test_only_services_that_can_reach_the_repository_get_a_button(url, services):
+    assert list(Repository(url, "main").launch_links("book/intro.ipynb")) == services
+
+
+@pytest.mark.parametrize(
+    "url",
+    ["owner/book", "https://me:password@example.org/book", 'https://example.org/a" b'],
+)
+def test_a_bad_address_is_refused(url):
+    with pytest.raises(ConfigError, match=r"repository\.url"):
+        Repository(url, "main")
+
+
+def test_bars_are_escaped_in_prose_only():
+    lines = ["|m| and `a | b`", "", ">>> {1} | {2}", "a | b", "", "β|J|"]
+    escape_bars(None, "function", "name", None, None, lines)
+    assert lines == [r"\|m\| and `a | b`", "", ">>> {1} | {2}", "a | b", "", r"β\|J\|"]
