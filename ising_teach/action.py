@@ -81,7 +81,8 @@ class Action:
             shift = least_shift(model, margin=0.02)
         self.shift = _validate.real_number("shift", shift)
         # Above the largest row sum every shift is stable, and no eigenvalue is needed.
-        if shift <= model.lattice.max_row_sum and shift <= least_shift(model, margin=1e-12):
+        always_stable = shift > (1 + 1e-12) * model.lattice.max_row_sum
+        if not always_stable and shift <= least_shift(model, margin=1e-12):
             raise ValueError(
                 f"With shift = {shift}, K + C is not positive definite and the integral "
                 "over the field diverges: choose a shift above "
