@@ -108,14 +108,13 @@ def derived(
         raise ValueError("The series differ in shape: take them all from the same run.")
     means = np.array([values.mean() for values in chains])
     linear = np.zeros_like(chains[0])
-    for direction, mean, values in zip(np.eye(len(means)), means, chains):
-        if np.ptp(values) > 0:
-            step = max(0.1 * values.std() / math.sqrt(values.size), 1e-12 * abs(mean))
-            rise = function(*(means + step * direction)) - function(
-                *(means - step * direction)
-            )
-            linear += rise / (2 * step) * (values - mean)
-    value = float(function(*means))
+    with np.errstate(divide="ignore", invalid="ignore"):  # reported below, with a remedy
+        for axis, mean, values in zip(np.eye(len(means)), means, chains):
+            if np.ptp(values) > 0:
+                step = max(0.1 * values.std() / math.sqrt(values.size), 1e-12 * abs(mean))
+                rise = function(*(means + step * axis)) - function(*(means - step * axis))
+                linear += rise / (2 * step) * (values - mean)
+        value = float(function(*means))
     if not (math.isfinite(value) and np.isfinite(linear).all()):
         raise ValueError(
             f"The function is not finite at or near the means {means}: "
