@@ -138,11 +138,13 @@ def all_to_all(n: int) -> Lattice:
     return Lattice(f"all_to_all({n})", (n,), Uniform(n, 1 / n), translation_invariant=True)
 
 
-def power_law(shape: Sequence[int], sigma: float = 0.5) -> Lattice:
+def power_law(
+    shape: Sequence[int], sigma: float = 0.5, *, cutoff: float | None = None
+) -> Lattice:
     """Weights that fall as r^-(d + sigma) on a periodic grid, each row summing to 1.
 
-    The distance r is to the nearest periodic image. No matrix is stored: products with K
-    are taken by FFT.
+    The distance r is to the nearest periodic image, and sites further apart than `cutoff`
+    share no bond. No matrix is stored: products with K are taken by FFT.
 
     >>> round(power_law((8, 8), sigma=0.5).max_row_sum, 12)
     1.0
@@ -164,9 +166,14 @@ def power_law(shape: Sequence[int], sigma: float = 0.5) -> Lattice:
     r_squared.flat[0] = 1
     kernel = r_squared ** (-(len(shape) + sigma) / 2)
     kernel.flat[0] = 0
-    operator = Convolution(kernel / kernel.sum())
+    name = f"power_law({shape}, {sigma=})"
+    if cutoff is not None:
+        if _validate.real_number("cutoff", cutoff) < 1:
+            raise ValueError(f"A cutoff of {cutoff} leaves no bonds: choose 1 or more.")
+        kernel[np.sqrt(r_squared) > cutoff] = 0
+        name += f", cut off at {cutoff}"
     return Lattice(
-        f"power_law({shape}, {sigma=})", shape, operator, translation_invariant=True
+        name, shape, Convolution(kernel / kernel.sum()), translation_invariant=True
     )
 
 
