@@ -15,6 +15,7 @@ from .correlation_time import as_chains, autocorrelation, geyer_window, wolff_wi
 _WINDOW_RULES = {"geyer": geyer_window, "wolff": wolff_window}
 _SHORTEST_CHAIN = 50  # in units of τ_int
 _FEWEST_RARE_EVENTS = 5
+_SUSPICIOUS_P_VALUE = 0.05
 _DISAGREEMENT_P_VALUE = 1e-5
 _LARGEST_PULL = 4
 
@@ -71,7 +72,8 @@ def estimate(series: ArrayLike, *, method: str = "geyer", warn: bool = True) -> 
     """The mean of one series, or of (n_chains, n_samples), with its error bar.
 
     `method` chooses where the sum for τ_int stops. "wolff" is the automatic window of the
-    Gamma method. The default, "geyer", also finds a slow part hidden under fast noise.
+    Gamma method. The default, "geyer", also finds a slow part hidden under fast noise,
+    and raises τ_int to match if the chains' means scatter significantly more than expected.
 
     The result is not `reliable` if the series is constant, a chain is shorter than
     50 τ_int, the chains disagree, or a few rare values carry all the variance. That
@@ -161,7 +163,8 @@ def _analyse(chains: Array, method: str) -> Estimate:
     if spread <= 1e-13 * abs(mean):  # rounding is not fluctuation
         problem = (
             "The series is constant, so it has no error bar. Either nothing fluctuates or "
-            "the chain is stuck: check the acceptance, and try another start or a longer run."
+            "the chain is stuck: check the acceptance, and try another start or a longer "
+            "run."
         )
         return Estimate(mean, 0.0, problem=problem)
     rho, n_total = autocorrelation(chains), chains.size
@@ -174,31 +177,45 @@ def _analyse(chains: Array, method: str) -> Estimate:
     tau = float(max(tau, 0.5 / max(1, math.log10(n_total))))
     deviations = (chains - mean) / spread
     error = math.sqrt(2 * tau * np.mean(deviations**2) / n_total)
+    excess, p_value = _scatter_between_chains(deviations, error)
+    problem = _find_problem(deviations, tau, p_value)
+    if method == "geyer" and p_value < _SUSPICIOUS_P_VALUE:
+        # A slow part too faint to see in ρ(t) still pushes the chains' means apart.
+        tau, error = tau * excess, error * math.sqrt(excess)
     tau_error = 2 * tau * math.sqrt(max(window + 0.5 - tau, 0.5) / n_total)  # eq. 42
-    problem = _find_problem(deviations, error, tau)
     return Estimate(mean, spread * error, tau, tau_error, window, problem)
 
 
-def _find_problem(deviations: Array, error: float, tau: float) -> str:
-    n_chains, n_samples = deviations.shape
+def _scatter_between_chains(deviations: Array, error: float) -> tuple[float, float]:
+    """χ² per degree of freedom of the chains' means, and the chance of one so large."""
+    freedom = len(deviations) - 1
+    if freedom == 0:
+        return 1.0, 1.0
+    chi_squared = float(np.mean(deviations.mean(axis=1) ** 2)) / error**2
+    return chi_squared / freedom, float(chdtrc(freedom, chi_squared))
+
+
+def _find_problem(deviations: Array, tau: float, p_value: float) -> str:
+    n_samples = deviations.shape[1]
     needed = math.ceil(_SHORTEST_CHAIN * max(tau, 0.5))
     if n_samples < needed:
         return (
-            f"Each chain has {n_samples:,} samples, but τ_int is at least {tau:.3g} recorded "
-            f"samples. The chains are too short, or stuck in different states: run each for "
-            f"at least {2 * needed:,} samples, after a longer warm-up."
+            f"Each chain has {n_samples:,} samples, but τ_int is at least {tau:.3g} "
+            "recorded samples. The chains are too short, or stuck in different states: "
+            f"run each for at least {2 * needed:,} samples, after a longer warm-up."
         )
-    scatter = float(np.sum(deviations.mean(axis=1) ** 2) / (n_chains * error**2))
-    if n_chains > 1 and chdtrc(n_chains - 1, scatter) < _DISAGREEMENT_P_VALUE:
+    if p_value < _DISAGREEMENT_P_VALUE:
         return (
-            "The chains disagree by more than their errors allow, so something moves slowly: "
-            f"run each for at least {10 * n_samples:,} samples, after a longer warm-up."
+            "The chains disagree by more than their errors allow, so something moves "
+            f"slowly: run each for at least {10 * n_samples:,} samples, after a longer "
+            "warm-up."
         )
     # If rare spikes carry the variance, this ratio counts the spikes.
     n_events = np.sum(deviations**2) ** 2 / np.sum(deviations**4) / max(2 * tau, 1)
     if n_events < _FEWEST_RARE_EVENTS:
         return (
-            "A few rare values carry nearly all the variance. Discard them if they come from "
-            f"the start; if not, run each chain for at least {10 * n_samples:,} samples."
+            "A few rare values carry nearly all the variance. Discard them if they come "
+            "from the start; if not, run each chain for at least "
+            f"{10 * n_samples:,} samples."
         )
     return ""
