@@ -78,7 +78,7 @@ class FieldForms:
         return state.field + self.solved_field / self._action.root_J
 
     def m(self, state: FieldState) -> Array:
-        """The paper's estimator of ⟨m⟩. Its square and modulus do not give ⟨m²⟩ or ⟨|m|⟩."""
+        """The paper's estimator of ⟨m⟩. Its square and modulus miss ⟨m²⟩ and ⟨|m|⟩."""
         mean_psi = self.psi(state).mean(axis=-1)
         return mean_psi / self._action.root_J - self.solved_field.mean() / self._J
 

@@ -30,8 +30,9 @@ def square(L_or_shape: int | Sequence[int], beta: float, J: float = 1.0) -> Resu
     beta, J = _validate.inverse_temperature(beta), _validate.real_number("J", J)
     if len(sides) != 2 or sides[0] > _LONGEST_SHORT_SIDE:
         raise ValueError(
-            f"Kaufman's formula takes two sides, the shorter at most {_LONGEST_SHORT_SIDE:,}, "
-            f"not {L_or_shape}: pass L or (rows, columns), or use onsager_energy."
+            f"Kaufman's formula takes two sides, the shorter at most "
+            f"{_LONGEST_SHORT_SIDE:,}, not {L_or_shape}: pass L or (rows, columns), "
+            "or use onsager_energy."
         )
     if J < 0 and (sides[0] % 2 or sides[1] % 2):
         raise ValueError(
