@@ -34,7 +34,7 @@ def leapfrog_orbits() -> Figure:
         error = (q**2 + p**2 - 1) / 2
         largest = np.abs(error).max()
         # The axis grows in stages, so that the error is seen to grow within each.
-        top = next((top for top in (0.02, 0.2, 2, 20) if largest < top), 200)
+        top = next((top for top in (0.003, 0.03, 0.3, 3, 30) if largest < top), 300)
         reach = 1.7 if largest < 0.9 else 3.6 if largest < 5.5 else 9
         ticks = [-int(reach), 0, int(reach)]
         in_sight = np.cumsum(error > 1e6) == 0
@@ -53,7 +53,7 @@ def leapfrog_orbits() -> Figure:
         )
         errors = Plot(
             Axis("step number", (0, n_steps + 1), range(0, n_steps + 1, 10)),
-            Axis("error in the energy", (-0.05 * top, top), [0, top / 2, top]),
+            Axis("error in the energy", (-0.05 * top, top), [0, top]),
             [
                 exact([0, n_steps], [0, 0]),
                 Mark(range(len(q)), error, width=1, marker="o", size=5),
@@ -80,7 +80,9 @@ def leapfrog_orbits() -> Figure:
 def hmc_trajectories() -> Figure:
     """Successive HMC trajectories on the action of two sites, accepted and rejected."""
     shift, n_shown, reach = 3.0, 40, 2.6
-    action = HMC(TWO_SITES, shift).action
+    tuned, rng = HMC(TWO_SITES, shift), np.random.default_rng(1)
+    equilibrium = tuned.warm_up(tuned.start(np.ones((200, 2)), rng), rng, range(50))[1]
+    action = tuned.action
     floor = action(np.outer(np.linspace(0, 1, 101), [1, 1])).min()
     landscape = contours(action, reach, floor, darkest="#B4C0CC")
 
@@ -96,7 +98,7 @@ def hmc_trajectories() -> Figure:
             paths.append(positions[:, 0].copy())
             return positions[-1], momenta[-1]
 
-        n_steps, rng = max(3, round(3 / step_size)), np.random.default_rng(1)
+        n_steps, rng = max(3, round(3 / step_size)), np.random.default_rng(2)
         hmc = HMC(
             TWO_SITES,
             shift,
@@ -105,12 +107,12 @@ def hmc_trajectories() -> Figure:
             sign_flips=False,
             integrator=recorder,
         )
-        state = hmc.start(np.ones((200, 2)), rng)
-        for _ in range(2 * n_shown):
+        state = equilibrium
+        for _ in range(n_shown):
             state, diagnostics = hmc.step(state, rng)
             records.append((diagnostics["delta_H"][0], diagnostics["accepted"]))
-        delta_H, accepted = map(np.array, zip(*records[n_shown:]))  # after a warm-up
-        return np.array(paths[n_shown:]), np.exp(-np.maximum(delta_H, 0)), accepted
+        delta_H, accepted = map(np.array, zip(*records))
+        return np.array(paths), np.exp(-np.maximum(delta_H, 0)), accepted
 
     def scene(step_size: float, count: int) -> Scene:
         paths, chance, decisions = run(step_size)

@@ -123,7 +123,7 @@ def legend(panels: Sequence[Plot | Picture]) -> list[Mark]:
 def number(value: float) -> str:
     """A positive number to three digits, as a book would print it."""
     if 1e-3 <= value < 1e3:
-        return f"{value:.3g}"
+        return f"{value:#.3g}".rstrip(".")
     digits, power = f"{value:.1e}".split("e")
     return f"{digits} × 10" + str(int(power)).translate(
         str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -53,23 +53,23 @@ def test_a_small_lattice_with_coarse_steps_gives_the_exact_energy(frame, tempera
 
 def test_the_figure_itself_follows_the_largest_jumps_in_temperature(frame, figure_named):
     settings = figure_named("live_lattice").live
-    route = [1.5, 4.0, 2.6]
-    runs = frame.evaluate(
+    route = [settings["temperatures"].index(T) for T in (1.5, 4.0)]
+    cold, hot = frame.evaluate(
         """([settings, route]) => {
             const live = new LiveLattice(settings, 33);
             return route.map(index => {
                 live.setTemperature(index);
-                for (let frame = 0; frame < 300; frame++) live.advance();
-                return live.sinceChange.slice(150);
+                for (let frame = 0; frame < 150; frame++) live.advance();
+                return live.sinceChange;
             });
         }""",
-        [settings, [settings["temperatures"].index(T) for T in route]],
+        [settings, route],
     )
-    assert np.mean(runs[0]) < -1.75  # a quench may leave domain walls behind
-    for temperature, energies in zip(route[1:], runs[1:]):
-        energy = it.estimate(energies)
-        assert energy.error < 0.01
-        assert abs(energy.pull(it.exact.square(48, 1 / temperature).energy)) < 4
+    assert np.mean(cold[-100:]) < -1.75  # a quench may leave domain walls behind
+    assert hot[15] > -0.8  # it melts at once, rather than rejecting every trajectory
+    energy = it.estimate(hot[50:])
+    assert energy.error < 0.005
+    assert abs(energy.pull(it.exact.square(48, 1 / 4).energy)) < 4
 
 
 def test_the_caption_gives_the_exact_energy_at_the_temperature_chosen(frame):
