@@ -1,0 +1,60 @@
+"""The one test that every sampler must pass. Add a new sampler to `SAMPLERS`."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+
+import ising_teach as it
+
+# How to make each sampler, and how many samples it needs from each chain.
+SAMPLERS = {
+    "HMC": (it.HMC, 400),
+    "HMC with Omelyan": (
+        partial(it.HMC, n_steps=3, integrator=it.integrators.omelyan),
+        400,
+    ),
+    "HMC.vanilla": (it.HMC.vanilla, 1500),
+    "HMC.accelerated": (it.HMC.accelerated, 400),
+    "Metropolis": (it.Metropolis, 600),
+    "Wolff": (it.Wolff, 800),
+    "SwendsenWang": (it.SwendsenWang, 400),
+}
+
+
+def reason_to_refuse(name, model):
+    if name in ("Wolff", "SwendsenWang") and (model.J * model.lattice.matrix() < 0).any():
+        return "needs ferromagnetic bonds.*use HMC"
+    if name == "HMC.accelerated" and not model.lattice.translation_invariant:
+        return "translation invariant.*plain HMC"
+    return None
+
+
+@pytest.mark.parametrize("name", SAMPLERS)
+def test_sampler_agrees_with_enumeration(name, small_model, small_model_name, rng):
+    make, n_samples = SAMPLERS[name]
+    if reason := reason_to_refuse(name, small_model):
+        with pytest.raises(ValueError, match=reason):
+            make(small_model)
+        return
+    if name == "HMC.vanilla" and small_model_name.startswith("rescaled"):
+        pytest.skip("The paper's length of 1 presumes weights of order 1.")
+
+    # A random direction tests each site's mean and each pair's correlation at once.
+    direction = rng.normal(size=small_model.n_sites)
+    direction /= np.linalg.norm(direction)
+    observables = {
+        "projection": lambda spins: spins @ direction,
+        "projection2": lambda spins: (spins @ direction) ** 2,
+    }
+    run = it.sample(make(small_model), n_samples, 64, 150, rng, observables=observables)
+
+    exact = it.exact.enumeration(small_model)
+    expected = {key: getattr(exact, key) for key in ("energy", "m", "abs_m", "m2")}
+    expected["projection"] = exact.site_m @ direction
+    expected["projection2"] = direction @ exact.correlator @ direction
+    for key, value in expected.items():
+        if small_model.n_sites == 1 and key in ("abs_m", "m2", "projection2"):
+            assert np.allclose(run[key], value)  # one spin's square cannot fluctuate
+        else:
+            it.check(key, it.estimate(run[key]), value, max_error=0.025 * run[key].std())

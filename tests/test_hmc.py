@@ -1,0 +1,139 @@
+import numpy as np
+import pytest
+
+import ising_teach as it
+from ising_teach import HMC, IsingModel, lattices
+from ising_teach.exact import BETA_C
+
+CRITICAL = IsingModel(lattices.square(4), BETA_C)
+
+
+@pytest.mark.parametrize("make", [HMC, HMC.vanilla, HMC.accelerated])
+def test_exp_minus_delta_h_averages_to_one(make):
+    run = it.sample(make(IsingModel(lattices.chain(21), 0.4, h=0.1)), 500, 64, 100, seed=1)
+    it.check("exp(-ΔH)", it.estimate(np.exp(-run["delta_H"])), 1.0, max_error=0.005)
+    surplus = run["accepted"] - np.minimum(1, np.exp(-run["delta_H"]))
+    it.check("acceptance", it.estimate(surplus), 0.0, max_error=0.003)
+
+
+@pytest.mark.parametrize("shift", [2.001, 3.0, 5.0])
+def test_averages_do_not_depend_on_the_shift(shift):
+    model = IsingModel(lattices.square(3), 0.3, h=0.2)
+    run, exact = it.sample(HMC(model, shift), 800, 64, 150, 1), it.exact.enumeration(model)
+    it.check("energy", it.estimate(run["energy"]), exact.energy, max_error=0.01)
+    it.check("m", it.estimate(run["m"]), exact.m, max_error=0.01)
+
+
+@pytest.mark.parametrize(
+    ("lattice", "n", "n_steps"),
+    [(lattices.square(15), 4, 5), (lattices.cubic(4), 6, 4), (lattices.chain(2), 2, 1)],
+    ids=str,
+)
+def test_vanilla_is_the_papers_recipe_even_after_warm_up(lattice, n, n_steps):
+    used = it.sample(HMC.vanilla(IsingModel(lattice, 0.2)), 2, 2, 40, seed=1).sampler
+    assert (used.shift, used.trajectory_length, used.n_steps) == (n + 1e-5, 1.0, n_steps)
+    assert used.sign_flips
+
+
+@pytest.mark.parametrize(("L", "acceptance"), [(15, 0.83), (64, 0.73)])
+def test_vanilla_acceptance_falls_with_size(L, acceptance):
+    run = it.sample(
+        HMC.vanilla(IsingModel(lattices.square(L), BETA_C)), 400, 4, 200, seed=1
+    )
+    assert run.acceptance == pytest.approx(acceptance, abs=0.05)
+
+
+def test_a_large_vanilla_run_leaves_its_start():
+    run = it.sample(HMC.vanilla(IsingModel(lattices.square(128), BETA_C)), 100, 1, 200, 1)
+    assert run.acceptance == pytest.approx(0.59, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    "given", [{"shift": 4.5}, {"trajectory_length": 1.3}, {"n_steps": 7}], ids=str
+)
+def test_what_is_given_is_used_as_given(given):
+    used = it.sample(HMC(CRITICAL, **given), 2, 4, 60, seed=1).sampler
+    assert {name: getattr(used, name) for name in given} == given
+
+
+def test_the_integrator_is_called_with_the_given_length_and_steps():
+    calls = set()
+
+    def spy(position, momentum, force, step_size, n_steps, mass):
+        calls.add((step_size, n_steps))
+        return it.integrators.leapfrog(position, momentum, force, step_size, n_steps, mass)
+
+    it.sample(HMC(CRITICAL, 4.5, 1.0, 5, integrator=spy), 20, 2, 0, seed=1)
+    assert calls == {(0.2, 5)}
+
+
+@pytest.mark.parametrize("make", [HMC, HMC.accelerated])
+def test_tuning_happens_in_warm_up_only_and_on_a_copy(make):
+    sampler = make(IsingModel(lattices.square(8), BETA_C))
+    untuned = sampler.trajectory
+    short, long = (it.sample(sampler, n, 16, 150, seed=1) for n in (1, 150))
+    assert sampler.trajectory == untuned != short.sampler.trajectory
+    assert short.sampler.trajectory == long.sampler.trajectory
+    assert np.array_equal(short.sampler.mass, long.sampler.mass)
+    assert 0.7 < long.acceptance < 0.99
+
+
+@pytest.mark.parametrize("length", [40.0, 1e12], ids=["huge", "overflowing"])
+def test_an_unstable_trajectory_is_rejected_and_counted(length):
+    sampler = HMC(CRITICAL, trajectory_length=length, n_steps=20)
+    of_state = {"field": lambda state: state.field}
+    with pytest.warns(UserWarning, match="40 of 40 trajectories diverged.*more steps"):
+        run = it.sample(sampler, 10, 4, 0, seed=1, state_observables=of_state)
+    assert run.acceptance == 0
+    assert (run["delta_H"] > 1000).all()
+    assert np.allclose(abs(run["field"]), np.sqrt(BETA_C))
+
+
+@pytest.mark.parametrize("length", [np.pi, 2 * np.pi])
+def test_the_default_length_is_jittered_so_that_it_cannot_resonate(length):
+    gaussian = IsingModel(lattices.chain(1), 0.0)  # with a shift of 1, S = χ²/2
+
+    class Tuned(HMC):
+        _phase = length
+
+    def variance(sampler):
+        of_state = {"square": lambda state: state.field[:, 0] ** 2}
+        run = it.sample(sampler, 400, 16, 0, seed=1, state_observables=of_state)
+        return it.estimate(run["square"], warn=False)
+
+    assert variance(HMC(gaussian, 1.0, length, 50)).mean < 0.2
+    it.check("variance", variance(Tuned(gaussian, 1.0)), 1.0, max_error=0.05)
+
+
+@pytest.mark.parametrize("make", [HMC, HMC.vanilla])
+def test_a_field_along_the_near_zero_mode(make):
+    model = IsingModel(lattices.square(4), 1.0, J=-0.3, h=0.2)
+    of_state = {"tanh": lambda state: state.mean_spins.mean(axis=1)}
+    run = it.sample(make(model), 800, 64, 150, seed=1, state_observables=of_state)
+    it.check("m", it.estimate(run["tanh"]), 0.067220663812, max_error=0.0005)
+
+
+@pytest.mark.parametrize("n", [16, 1024])
+def test_accelerated_decorrelates_critical_all_to_all_without_diverging(n):
+    sampler = HMC.accelerated(IsingModel(lattices.all_to_all(n), 1.0))
+    run = it.sample(sampler, 400, 6, 200, seed=1)
+    abs_m = it.estimate(run["abs_m"])
+    it.check("|m|", abs_m, it.exact.infinite_range(n, 1.0).abs_m, max_error=0.01)
+    assert not run["diverged"].any()
+    assert abs_m.tau_int < 1.5
+
+
+def test_accelerated_agrees_with_clusters_on_a_power_law_lattice():
+    model = IsingModel(lattices.power_law((8, 8), 0.5), 1.1)
+    fast, peer = (
+        it.estimate(it.sample(make(model), 600, 16, 150, seed=1)["abs_m"])
+        for make in (HMC.accelerated, it.SwendsenWang)
+    )
+    assert abs(fast.mean - peer.mean) < 4 * np.hypot(fast.error, peer.error) < 0.03
+
+
+@pytest.mark.parametrize("lattice", [lattices.square(256), lattices.power_law((256, 256))])
+def test_memory_is_proportional_to_sites_times_chains(lattice, peak_memory):
+    model = IsingModel(lattice, 0.3)
+    _, peak = peak_memory(lambda: it.sample(HMC.vanilla(model), 2, 8, 2, 1, start="hot"))
+    assert peak < 16 * np.empty((8, 256**2)).nbytes

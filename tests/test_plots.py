@@ -1,0 +1,52 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+from ising_teach import Estimate, plots
+
+
+@pytest.fixture
+def ax():
+    plt.switch_backend("agg")
+    with plt.rc_context():
+        plots.use_style()
+        axes = plots.panels()
+        yield axes
+        axes.figure.canvas.draw()
+        plt.close(axes.figure)
+
+
+def test_points_show_means_and_error_bars_in_the_algorithms_style(ax):
+    plots.points(ax, [1, 2], [Estimate(3.0, 0.5), Estimate(4.0, 0.25)], "Metropolis")
+    markers, _, (bars,) = ax.containers[0]
+    assert list(markers.get_ydata()) == [3, 4]
+    assert [bar[:, 1].tolist() for bar in bars.get_segments()] == [[2.5, 3.5], [3.75, 4.25]]
+    assert markers.get_color() == plots.style("Metropolis")["color"]
+    assert ax.get_legend_handles_labels()[1] == ["Metropolis"]
+
+
+def test_exact_curves_are_black(ax):
+    plots.exact(ax, [0, 1], [2, 3], label="Kaufman")
+    assert (ax.lines[0].get_color(), ax.lines[0].get_label()) == ("black", "Kaufman")
+
+
+def test_up_is_light_even_when_every_spin_is_up(ax):
+    plots.spins(ax, np.ones(6), (2, 3))
+    image = ax.images[0]
+    assert image.get_array().shape == (2, 3)
+    assert sum(image.to_rgba(1.0)) > sum(image.to_rgba(-1.0)) + 1
+
+
+def test_each_algorithm_has_its_own_colour_and_marker():
+    names = [
+        "HMC",
+        "HMC.vanilla",
+        "HMC.accelerated",
+        "Metropolis",
+        "Wolff",
+        "Swendsen-Wang",
+    ]
+    for key in ("color", "marker"):
+        assert len({plots.style(name)[key] for name in names}) == len(names)
+    with pytest.raises(ValueError, match="choose from HMC"):
+        plots.style("Gibbs")
