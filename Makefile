@@ -12,8 +12,15 @@ export VECLIB_MAXIMUM_THREADS = 1
 book: $(VENV)/.installed
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 
+TEX_PACKAGES = latexmk texlive-xetex texlive-latex-extra texlive-fonts-recommended \
+  fonts-freefont-otf fonts-dejavu xindy tex-gyre
+
+# Without its input closed, TeX would meet an error by waiting for an answer.
 pdf: $(VENV)/.installed
-	$(BIN)/jupyter-book build . --warningiserror --keep-going --builder pdflatex
+	@command -v latexmk >/dev/null && command -v xelatex >/dev/null || \
+	  { echo "The PDF needs XeLaTeX. On Debian: apt-get install $(TEX_PACKAGES)"; exit 1; }
+	$(BIN)/jupyter-book build . --warningiserror --keep-going --builder pdflatex </dev/null
+	@echo "The book is _build/latex/ising-hmc.pdf"
 
 test: $(VENV)/.installed
 	$(BIN)/python -m pytest -n auto
