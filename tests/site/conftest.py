@@ -1,5 +1,6 @@
 """The book's sources, and the site that `make book` made of them."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -28,8 +29,14 @@ def page_names():
 
 
 @pytest.fixture(scope="session")
-def site():
+def missing():
+    """Skips a test that lacks something, except in CI, where that is a failure."""
+    return pytest.fail if os.environ.get("CI") else pytest.skip
+
+
+@pytest.fixture(scope="session")
+def site(missing):
     folder = ROOT / "_build" / "html"
     if not (folder / "index.html").exists():
-        pytest.skip("The site is not built: run `make book` first.")
+        missing("The site is not built: run `make book` first.")
     return folder

@@ -42,12 +42,12 @@ def address(site):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(missing):
     found = filter(
         None, map(shutil.which, ["chromium", "google-chrome", "chromium-browser"])
     )
     if not (program := next(found, None)):
-        pytest.skip("The browser tests need Chromium or Google Chrome on the PATH.")
+        missing("The browser tests need Chromium or Google Chrome on the PATH.")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program)
 
@@ -101,6 +101,16 @@ def test_page_reads_on_a_phone(page, page_name):
     assert not broken.all_text_contents()
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     assert not page.evaluate(CUT_OFF)
+
+
+def test_a_long_formula_breaks_into_lines(page):
+    visit(page, "book/04_error_bars")
+    # Only a table of aligned rows cannot be broken, and has to scroll.
+    formulas = page.locator("div.math mjx-container:not(:has(mjx-mtable))")
+    overflows = formulas.evaluate_all(
+        "all => all.map((f) => f.scrollWidth - f.clientWidth)"
+    )
+    assert max(overflows) <= 1
 
 
 def test_interactive_figures_answer_their_controls(page, site, page_names):

@@ -69,7 +69,7 @@ def cells(paths):
 def test_no_solution_or_hidden_test_is_published(root, site, archive):
     sources = cells(root.glob("book/assignments/source/*.ipynb"))
     if not sources:
-        return  # an instructor has moved them out of the repository
+        pytest.skip("This copy keeps the assignments' sources elsewhere.")
     secret = [found["text"] for cell in sources for found in SECRET.finditer(cell.source)]
     lines = {letters(line) for text in secret for line in text.splitlines()}
     # A line of a solution may well be in a chapter, in the package or in a question too.
