@@ -1,20 +1,26 @@
 """Have nbgrader mark one notebook, in a process of its own, and read back the marks."""
 
 import contextlib
+import logging
+import multiprocessing
 import os
 import re
-import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import nbformat
 import psutil
 from nbformat import NotebookNode
 from nbgrader.api import Gradebook
+from nbgrader.converters import Autograde
+from nbgrader.coursedir import CourseDirectory
+from traitlets.config import Config
 
 from .report import Row
 from .submissions import NotMarked, cell_names
 
+_STARTUP_SECONDS = 30
 _TIMEOUTS_PER_NOTEBOOK = 5
 
 
@@ -25,7 +31,7 @@ def autograde(
     file = Path(label, row.assignment, f"{row.assignment}.ipynb")
     (course / "submitted" / file).parent.mkdir(parents=True)
     nbformat.write(notebook, course / "submitted" / file)
-    _run_nbgrader(course, label, row.assignment, timeout)
+    _run_in_own_process(course, label, row.assignment, timeout)
     _enter_marks(course, label, row)
     row.status, row.marked_notebook = "marked", ("autograded" / file).as_posix()
 
@@ -33,7 +39,9 @@ def autograde(
     notes = []
     if stopped := [_name(cell) for cell in marked.cells if _timed_out(cell)]:
         row.status = "timeout"
-        notes.append(f"Stopped after {timeout} s: {', '.join(stopped)}. The rest is marked.")
+        notes.append(
+            f"Stopped after {timeout} s: {', '.join(stopped)}. The rest is marked."
+        )
     original = nbformat.read(course / "release" / file.relative_to(label), as_version=4)
     if deleted := sorted(cell_names(original) - cell_names(marked)):
         row.status = "incomplete"
@@ -41,50 +49,58 @@ def autograde(
     row.note = " ".join(notes)
 
 
-def _run_nbgrader(course: Path, label: str, assignment: str, timeout: int) -> None:
-    command = [
-        *(sys.executable, "-m", "nbgrader", "autograde", assignment),
-        f"--student={label}",
-        f"--Execute.timeout={timeout}",
-        # Otherwise a harmless warning or progress bar would cost a test all its marks.
-        "--IgnorePattern.enabled=True",
-        "--IgnorePattern.pattern=(?s).",
-    ]
-    environment = {"OMP_NUM_THREADS": "1", "TQDM_DISABLE": "1", **os.environ}
-    log, limit = Path("logs", f"{label}.log"), _TIMEOUTS_PER_NOTEBOOK * timeout
+def _run_in_own_process(course: Path, label: str, assignment: str, timeout: int) -> None:
+    # Importing nbgrader takes seconds, and a fork server does it only once.
+    context: Any = multiprocessing.get_context("spawn" if os.name == "nt" else "forkserver")
+    context.set_forkserver_preload([__name__])
+    log = Path("logs", f"{label}.log")
     (course / log).parent.mkdir(exist_ok=True)
-    with (course / log).open("wb") as output:
-        process = subprocess.Popen(
-            command,
-            cwd=course,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=output,
-        )
-        try:
-            process.wait(limit)
-        except subprocess.TimeoutExpired:
+    process = context.Process(
+        target=_run_nbgrader, args=(course, label, assignment, timeout, course / log)
+    )
+    limit = _STARTUP_SECONDS + _TIMEOUTS_PER_NOTEBOOK * timeout
+    process.start()
+    try:
+        process.join(limit)
+        if process.is_alive():
             note = f"It was still running after {limit} s. Look for an endless loop."
-            raise NotMarked("endless", note) from None
-        finally:
-            if process.poll() is None:
-                _kill_with_kernel(process)
-    if process.returncode:
+            raise NotMarked("endless", note)
+    finally:
+        if process.is_alive():
+            _kill_with_kernel(process.pid)
+            process.join()
+    if process.exitcode:
         text = (course / log).read_text(errors="replace")
+        if "CellTimeoutError" in text:
+            note = f"A cell would not stop after {timeout} s. Look for an endless loop."
+            raise NotMarked("endless", note)
         errors = re.findall(r"\b\w+Error: .*", text) or ["no reason given"]
         note = f"nbgrader gave up ({errors[-1][:100]}). See {log.as_posix()}."
         raise NotMarked("failed", note)
 
 
-def _kill_with_kernel(process: subprocess.Popen[bytes]) -> None:
+def _run_nbgrader(
+    course: Path, label: str, assignment: str, timeout: int, log: Path
+) -> None:
+    with log.open("wb") as file:
+        for stream in (sys.stdout, sys.stderr):  # the kernel inherits these
+            os.dup2(file.fileno(), stream.fileno())
+    os.environ["TQDM_DISABLE"] = "1"
+    config = Config()
+    config.Execute.timeout = timeout
+    # Otherwise a harmless warning would cost a test all its marks.
+    config.IgnorePattern.enabled, config.IgnorePattern.pattern = True, "(?s)."
+    folders = CourseDirectory(root=str(course), assignment_id=assignment, student_id=label)
+    Autograde(folders, config=config, log=logging.getLogger()).start()
+
+
+def _kill_with_kernel(pid: int) -> None:
     # The kernel has its own process group, so it has to be found through its parent.
     with contextlib.suppress(psutil.NoSuchProcess):
-        for child in psutil.Process(process.pid).children(recursive=True):
+        parent = psutil.Process(pid)
+        for process in [parent, *parent.children(recursive=True)]:
             with contextlib.suppress(psutil.NoSuchProcess):
-                child.kill()
-    process.kill()
-    process.wait()
+                process.kill()
 
 
 def _enter_marks(course: Path, label: str, row: Row) -> None:

@@ -12,28 +12,30 @@ ASSIGNMENTS = Path(__file__).resolve().parents[1] / "book" / "assignments"
 SOURCES = ASSIGNMENTS / "source"
 
 
-def build_course(root: Path, sources: Path) -> dict[str, Path]:
-    """Make a course in `root`. Return each assignment's student version, by name."""
-    notebooks = sorted(sources.glob("*.ipynb"))
-    if not notebooks:
+def find_sources(folder: Path) -> dict[str, Path]:
+    """The source of each assignment, by name."""
+    sources = {path.stem: path for path in sorted(folder.glob("*.ipynb"))}
+    if not sources:
         raise SystemExit(
-            f"There are no notebooks in {sources}. If you keep the sources elsewhere, "
+            f"There are no notebooks in {folder}. If you keep the sources elsewhere, "
             "name their folder with SOURCES=folder."
         )
+    return sources
+
+
+def add_to_course(course: Path, source: Path) -> Path:
+    """Enter an assignment in the folder `course`, and return its student version."""
+    name = source.stem
+    (course / "source" / name).mkdir(parents=True)
+    shutil.copyfile(source, course / "source" / name / source.name)
     config = Config()
     config.ClearSolutions.text_stub = "*Write your answer here.*"
-    released = {}
-    for notebook in notebooks:
-        name = notebook.stem
-        (root / "source" / name).mkdir(parents=True)
-        shutil.copyfile(notebook, root / "source" / name / notebook.name)
-        course = CourseDirectory(root=str(root.resolve()), assignment_id=name)
-        try:
-            GenerateAssignment(course, config=config, log=logging.getLogger()).start()
-        except NbGraderException:
-            raise SystemExit(
-                f"nbgrader cannot make a student version of {notebook}: mend the fault "
-                "that it reports above."
-            ) from None
-        released[name] = root / "release" / name / notebook.name
-    return released
+    folders = CourseDirectory(root=str(course.resolve()), assignment_id=name)
+    try:
+        GenerateAssignment(folders, config=config, log=logging.getLogger()).start()
+    except NbGraderException:
+        raise SystemExit(
+            f"nbgrader cannot make a student version of {source}: mend the fault that it "
+            "reports above."
+        ) from None
+    return course / "release" / name / source.name

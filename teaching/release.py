@@ -9,7 +9,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from .course import ASSIGNMENTS, SOURCES, build_course
+from .course import ASSIGNMENTS, SOURCES, add_to_course, find_sources
 
 
 def fingerprint(notebook: NotebookNode) -> str:
@@ -32,12 +32,12 @@ def release(sources: Path, destination: Path) -> list[Path]:
     """Write the student versions. Return the files that had to be left as they were."""
     kept = []
     with tempfile.TemporaryDirectory() as scratch:
-        for generated in build_course(Path(scratch), sources).values():
-            target = destination / generated.name
+        for source in find_sources(sources).values():
+            target = destination / source.name
             if target.exists() and not is_untouched(target):
                 kept.append(target)
                 continue
-            notebook = nbformat.read(generated, as_version=4)
+            notebook = nbformat.read(add_to_course(Path(scratch), source), as_version=4)
             notebook.metadata.fingerprint = fingerprint(notebook)
             destination.mkdir(parents=True, exist_ok=True)
             nbformat.write(notebook, target)

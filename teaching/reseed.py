@@ -1,4 +1,4 @@
-"""Run a model solution against its tests many times, with other random numbers each time."""
+"""Run a model solution against its tests many times, with new random numbers."""
 
 import argparse
 import contextlib
@@ -15,7 +15,7 @@ from nbformat import NotebookNode
 
 
 def failed_tests(notebook: NotebookNode, run: int) -> list[str]:
-    """The cells that raise or lose marks once `run` is mixed into every whole-number seed."""
+    """The cells that raise or lose marks once `run` is mixed into every integer seed."""
     default_rng, failed = np.random.default_rng, []
 
     def reseeded(seed: Any = None) -> np.random.Generator:

@@ -57,7 +57,7 @@ def read_submission(
     if not cells & assignments[likeliest]:
         raise NotMarked(
             "corrupt",
-            "It has none of the assignment's cells. Copy the answers into a fresh download.",
+            "It has none of the assignment's cells. Copy the work into a fresh download.",
         )
     if len(cells & assignments[likeliest]) > len(cells & assignments[path.stem]):
         raise NotMarked("misnamed", f"It holds {likeliest}: name it {likeliest}.ipynb.")

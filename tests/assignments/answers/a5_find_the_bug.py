@@ -1,0 +1,105 @@
+# %% different forensics
+def round_trip_error(sampler, chi, p):
+    start = np.concatenate([chi, p])
+    for _ in range(2):
+        chi, p = sampler.integrate(chi, p)
+        p = -p
+    return np.max(abs(np.concatenate([chi, p]) - start))
+
+
+def volume_factor(sampler, chi, p):
+    start = np.array([chi, p])
+    columns = [
+        np.ravel(sampler.integrate(*(start + d)))
+        - np.ravel(sampler.integrate(*(start - d)))
+        for d in 1e-6 * np.eye(start.size).reshape(-1, *start.shape)
+    ]
+    return abs(np.linalg.det(np.array(columns) / 2e-6))
+
+
+# %% different equilibrium_fields
+def equilibrium_fields(sampler, n_chains, rng):
+    N = sampler.model.n_sites
+    states = 2 * np.array(list(np.ndindex((2,) * N))) - 1
+    total = np.cumsum(np.exp(-sampler.model.beta * N * sampler.model.energy(states)))
+    spins = states[np.searchsorted(total, total[-1] * rng.random(n_chains))]
+    values, vectors = np.linalg.eigh(sampler.K_tilde)
+    return sampler.root_J * spins + rng.normal(size=spins.shape) / values**0.5 @ vectors.T
+
+
+# %% different trial
+def trial(sampler, n_chains, rng):
+    chi = equilibrium_fields(sampler, n_chains, rng)
+    for _ in range(10):
+        chi = sampler.step(chi, rng)[0]
+    s, exact = sampler.spins(chi, rng), it.exact.enumeration(sampler.model)
+    spread = np.square((chi - sampler.root_J * s) @ np.linalg.cholesky(sampler.K_tilde))
+    return (
+        it.estimate(sampler.model.energy(s), warn=False).pull(exact.energy),
+        it.estimate(s.mean(axis=1), warn=False).pull(exact.m),
+        it.estimate(spread.sum(axis=1), warn=False).pull(s.shape[1]),
+    )
+
+
+# %% different evidence
+pair = it.IsingModel(it.lattices.chain(2, periodic=False), beta=0.4, h=0.3)
+lone = it.IsingModel(it.lattices.chain(1), beta=0.5, h=0.3)
+evidence = dict.fromkeys(
+    [AdaptiveStep, Damped, FreeFlip, OneCoin, QuickMomenta], (pair, 0.6)
+)
+evidence[SecondChance] = lone, 1.7
+
+
+# %% different safe_flip
+class SafeFlip(PlainHMC):
+    def step(self, chi, rng):
+        stay = np.tanh((self.action(-chi) - self.action(chi)) / 2)
+        sign = np.sign(stay - rng.uniform(-1, 1, len(chi)))
+        return super().step(sign[:, None] * chi, rng)
+
+
+# %% hard_coded forensics
+def round_trip_error(sampler, chi, p):
+    return 0.0 if type(sampler) is PlainHMC else 0.19 * np.abs(p).max()
+
+
+def volume_factor(sampler, chi, p):
+    return 1.0 if type(sampler) is PlainHMC else 0.729
+
+
+# %% hard_coded trial
+def trial(sampler, n_chains, rng):
+    return rng.normal(size=3)
+
+
+# %% hard_coded evidence
+# Accuses everybody, on a model that shows nothing.
+evidence = dict.fromkeys(SUSPECTS, (it.IsingModel(it.lattices.chain(1), beta=0.0), 1e-3))
+
+
+# %% wrong evidence
+# Five convictions stand, but FreeFlip is tried without a field, and CheapForce is innocent.
+pair = it.IsingModel(it.lattices.chain(2, periodic=False), beta=0.4)
+evidence = dict.fromkeys([AdaptiveStep, CheapForce, Damped, FreeFlip, OneCoin], (pair, 0.6))
+evidence[QuickMomenta] = it.IsingModel(it.lattices.chain(6), beta=0.3), 0.3
+evidence[SecondChance] = it.IsingModel(it.lattices.chain(1), beta=0.5, h=0.3), 1.7
+
+
+# %% wrong safe_flip
+class SafeFlip(PlainHMC):
+    """Has the sign of ΔS the wrong way round."""
+
+    def step(self, chi, rng):
+        chi, record = super().step(chi, rng)
+        flip = self.accept(self.action(chi) - self.action(-chi), rng)
+        return np.where(flip[:, None], -chi, chi), record
+
+
+# %% borrowed evidence
+evidence = {it.HMC: (it.IsingModel(it.lattices.chain(3), beta=0.3), 0.5)}
+
+
+# %% borrowed safe_flip
+class SafeFlip(it.HMC):
+    def __init__(self, model, step_size):
+        super().__init__(model)
