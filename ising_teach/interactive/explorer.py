@@ -1,9 +1,14 @@
 """Controls that rerun a function, for readers who have a kernel."""
 
+import base64
+import html
 import inspect
+import io
 import math
 import os
+import warnings
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from numbers import Real
 from typing import Any
 
@@ -15,7 +20,8 @@ def explore(function: Callable[..., object], /, **ranges: tuple | list) -> None:
 
     Each keyword names one of its parameters, and gives `(low, high, step)` for a slider or
     a list of choices for a menu. A control starts at the parameter's default, or at its
-    first value if there is none. An error in the first call is raised here.
+    first value if there is none. An error in the first call is raised here. Figures appear
+    by themselves, so leave out `plt.show()`.
 
     Where `ISING_TEACH_STATIC` is set, as in a build of the book, there are no controls.
     """
@@ -63,7 +69,7 @@ def _show_controls(
     import ipywidgets
     from IPython.display import display
 
-    controls, output = {}, ipywidgets.Output()
+    controls, output = {}, ipywidgets.HTML()
     for name, allowed in ranges.items():
         options = {"description": name, "value": start[name]}
         options["style"] = {"description_width": "7em"}
@@ -78,21 +84,33 @@ def _show_controls(
             options["readout_format"] = f".{max(decimals, 2)}f"
             controls[name] = ipywidgets.FloatSlider(**options)
 
-    def run() -> None:
-        output.clear_output(wait=True)
-        function(**{name: control.value for name, control in controls.items()})
-        plt.show()
-
     def rerun(_change: object) -> None:
-        with output:  # shows any error below the controls
-            run()
+        try:
+            output.value = _as_html(function, {n: c.value for n, c in controls.items()})
+        except Exception as error:  # raised in a callback, it would only reach a hidden log
+            output.value = f"<pre>{html.escape(f'{type(error).__name__}: {error}')}</pre>"
 
-    display(ipywidgets.VBox([*controls.values(), output]))
+    output.value = _as_html(function, start)
     for control in controls.values():
         control.observe(rerun, "value")
-    # Leaving `with output` through an error would swallow it, and hide a broken cell.
-    output.__enter__()
+    display(ipywidgets.VBox([*controls.values(), output]))
+
+
+def _as_html(function: Callable[..., object], arguments: dict[str, Any]) -> str:
+    """What a call prints, warns of and draws. An `Output` widget would catch the same, but
+    can hang a notebook that is run without a browser."""
+    text, earlier_figures, images = io.StringIO(), set(plt.get_fignums()), ""
     try:
-        run()
+        with redirect_stdout(text), warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            function(**arguments)
     finally:
-        output.__exit__(None, None, None)
+        for number in sorted(set(plt.get_fignums()) - earlier_figures):
+            png = io.BytesIO()
+            plt.figure(number).savefig(png, format="png")
+            plt.close(number)
+            data = base64.b64encode(png.getvalue()).decode()
+            images += f'<img src="data:image/png;base64,{data}" alt="The result">'
+    text.writelines(f"Warning: {warning.message}\n" for warning in caught)
+    style = "white-space: pre-wrap; line-height: 1.4"
+    return f'<pre style="{style}">{html.escape(text.getvalue())}</pre>{images}'

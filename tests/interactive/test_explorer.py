@@ -1,3 +1,6 @@
+import warnings
+
+import matplotlib.pyplot as plt
 import nbformat
 import pytest
 from nbclient import NotebookClient
@@ -49,6 +52,27 @@ def test_a_default_is_never_silently_moved(allowed):
 def test_an_unknown_parameter_is_refused():
     with pytest.raises(TypeError, match="no parameter 'y'"):
         explore(lambda x=0.5: None, y=[1])
+
+
+def test_text_figures_warnings_and_later_errors_are_shown_as_text(monkeypatch):
+    shown = []
+    monkeypatch.setattr("IPython.display.display", shown.append)
+
+    def draw(x=1):
+        plt.subplots()[1].plot([0, 1 / x])
+        print("<b>", x)
+        warnings.warn("too short", stacklevel=1)
+
+    before = plt.get_fignums()
+    explore(draw, x=[0, 1, 2])
+    menu, output = shown[0].children
+    assert "&lt;b&gt; 1\nWarning: too short" in output.value
+    assert output.value.count("<img") == 1
+    menu.value = 0
+    assert "ZeroDivisionError" in output.value
+    menu.value = 2
+    assert "&lt;b&gt; 2" in output.value
+    assert plt.get_fignums() == before
 
 
 def test_an_error_fails_the_cell():
