@@ -128,3 +128,15 @@ def test_bounds_of_a_large_random_graph(scale, rng):
 def test_bounds_of_a_large_graph_with_one_bond_or_none(weight):
     K = sparse.coo_array(([weight, weight], ([0, 1], [1, 0])), shape=(1500, 1500))
     assert lattices.from_matrix(K).spectral_bounds == pytest.approx((-weight, weight))
+
+
+def test_a_cutoff_keeps_the_near_bonds_and_renormalises_them():
+    np.testing.assert_allclose(
+        4 * lattices.power_law((5, 5), cutoff=1).matrix(), lattices.square(5).matrix()
+    )
+    whole = lattices.power_law((9, 9)).matrix()[0]
+    near = lattices.power_law((9, 9), cutoff=2).matrix()[0]
+    assert np.count_nonzero(near) == 12
+    np.testing.assert_allclose(near[near > 0], whole[near > 0] / whole[near > 0].sum())
+    with pytest.raises(ValueError, match="choose 1 or more"):
+        lattices.power_law((5, 5), cutoff=0.5)
