@@ -73,7 +73,7 @@ def estimate(series: ArrayLike, *, method: str = "geyer", warn: bool = True) -> 
 
     `method` chooses where the sum for τ_int stops. "wolff" is the automatic window of the
     Gamma method. The default, "geyer", also finds a slow part hidden under fast noise,
-    and raises τ_int to match if the chains' means scatter significantly more than expected.
+    and widens the error if the chains' means scatter significantly more than it allows.
 
     The result is not `reliable` if the series is constant, a chain is shorter than
     50 τ_int, the chains disagree, or a few rare values carry all the variance. That
@@ -181,7 +181,7 @@ def _analyse(chains: Array, method: str) -> Estimate:
     problem = _find_problem(deviations, tau, p_value)
     if method == "geyer" and p_value < _SUSPICIOUS_P_VALUE:
         # A slow part too faint to see in ρ(t) still pushes the chains' means apart.
-        tau, error = tau * excess, error * math.sqrt(excess)
+        error *= math.sqrt(excess)
     tau_error = 2 * tau * math.sqrt(max(window + 0.5 - tau, 0.5) / n_total)  # eq. 42
     return Estimate(mean, spread * error, tau, tau_error, window, problem)
 
