@@ -17,7 +17,7 @@ __all__ = ["leapfrog", "omelyan"]
 Force = Callable[[Array], Array]
 Integrator = Callable[..., tuple[Array, Array]]
 
-_OMELYAN_XI = 0.1931833275037836  # makes the leading error as small as it can be
+_OMELYAN_FRACTION = 0.1931833275037836  # makes the leading error as small as it can be
 
 
 def leapfrog(
@@ -46,13 +46,13 @@ def omelyan(
     n_steps: int,
     mass: float | Array = 1.0,
 ) -> tuple[Array, Array]:
-    """Each step is three drifts, of ξ, 1 - 2ξ and ξ, around two half kicks.
+    """Each step is three drifts, of u, 1 - 2u and u, around two half kicks.
 
     A step costs two forces, and its error in the energy is far smaller than leapfrog's.
     """
-    xi = _OMELYAN_XI
-    drifts = [xi] + [1 - 2 * xi, 2 * xi] * _validate.whole_number("n_steps", n_steps)
-    drifts[-1] = xi
+    u = _OMELYAN_FRACTION
+    drifts = [u] + [1 - 2 * u, 2 * u] * _validate.whole_number("n_steps", n_steps)
+    drifts[-1] = u
     return _drift_and_kick(
         position, momentum, force, drifts, step_size / 2, step_size / mass
     )

@@ -169,7 +169,7 @@ def contour_shift() -> Figure:
             [envelope, Mark(x[shown], w.real, width=1.5, label="Re w")],
         )
         average = Plot(
-            Axis("shift y", (-0.03, 1.23), [0, 0.4, 0.8, 1.2]),
+            Axis("lift y", (-0.03, 1.23), [0, 0.4, 0.8, 1.2]),
             Axis("average phase", (-0.04, 1.04), [0, 0.5, 1]),
             [*faint, Mark(shifts, phase, "#000000"), dots(y, here, ORANGE, size=10)],
         )
@@ -180,8 +180,8 @@ def contour_shift() -> Figure:
         )
 
     return Figure(
-        "Shifting the contour in an imaginary field",
-        [Slider("shift y", shifts, 0), Slider("field θ", thetas, 0.2)],
+        "Lifting the path of integration in an imaginary field",
+        [Slider("lift y", shifts, 0), Slider("field θ", thetas, 0.2)],
         scene,
         wide=Layout("ab", "270px"),
         narrow=Layout("a;b", "380px"),
