@@ -1,11 +1,12 @@
 """Print the speed of the package, as ratios measured side by side on one thread.
 
 Run `make bench` on an idle machine, or name some of the parts:
-python benchmarks/run.py floor tuning metropolis rival recipe memory
+python benchmarks/run.py floor tuning metropolis rival anatomy recipe memory
 """
 
 import subprocess
 import sys
+import timeit
 from functools import partial
 
 import numpy as np
@@ -96,6 +97,27 @@ def rival() -> None:
         report(f"times faster at {side}²", faster, "at least 10 at 64², and more at 128²")
 
 
+def anatomy() -> None:
+    """Where the time of an accelerated trajectory goes at 64², for each of 4 chains."""
+    rng = np.random.default_rng(1)
+    run = it.sample(
+        it.HMC.accelerated(power_law(64, 0.5, 1.10)), 1, 4, 300, rng, progress=False
+    )
+    hmc, action = run.sampler, run.sampler.action
+    state = hmc.start(run.spins, rng)
+    pieces = {
+        "one whole step": lambda: hmc.step(state, rng),
+        "one force": lambda: action.quick_force(state.position),
+        "one transform": lambda: action.to_sites(state.mean_spins.astype(np.float32)),
+        "drawing the momenta": lambda: rng.standard_normal(state.position.shape),
+        "the action": lambda: action.state(state.position),
+        "drawing the spins": lambda: state.draw_spins(rng),
+    }
+    repeated = [partial(timeit.timeit, piece, number=100) for piece in pieces.values()]
+    for name, time in zip(pieces, take_turns(*repeated)):
+        print(f"    {name:22s} {1e3 * time / 400:.3f} ms")
+
+
 def recipe() -> None:
     """Independent |m| near the transition: HMC.accelerated against HMC.vanilla."""
     for side, sigma, beta in [
@@ -136,7 +158,9 @@ def memory() -> None:
 
 
 if __name__ == "__main__":
-    parts = {f.__name__: f for f in (floor, tuning, metropolis, rival, recipe, memory)}
+    parts = {
+        f.__name__: f for f in (floor, tuning, metropolis, rival, anatomy, recipe, memory)
+    }
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}: choose from {', '.join(parts)}.")
     for name in sys.argv[1:] or parts:

@@ -50,8 +50,7 @@ class Metropolis(Sampler):
 
 def _flips(gain: Array, attempt: float, rng: Generator) -> Array:
     """-1 with probability `attempt` x min(1, exp(gain)), else +1. It overwrites `gain`."""
-    probability = np.exp(np.minimum(gain, 0, out=gain), out=gain)
+    probability = np.exp(gain.clip(-80, 0, out=gain), out=gain)
     probability *= attempt
-    margin = rng.random(gain.shape, dtype=np.float32)
-    margin -= probability
-    return np.copysign(1, margin, out=margin)
+    flip = rng.random(gain.shape, dtype=np.float32) < probability
+    return 1 - 2 * flip.astype(np.float32)
