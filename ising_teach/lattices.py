@@ -75,7 +75,7 @@ class Lattice:
 
     @cached_property
     def max_row_sum(self) -> float:
-        """The paper's n: the largest sum of absolute values along a row of K."""
+        """The largest sum of absolute values along a row of K, which the book calls n."""
         return self.operator.max_row_sum()
 
     @cached_property

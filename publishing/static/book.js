@@ -39,3 +39,13 @@ addEventListener("load", async () => {
     formula.append(boxed([...formula.children], BREAKS));
   }
 });
+
+// A full stop or a comma stays on the same line as the formula that it follows.
+for (const formula of document.querySelectorAll("span.math")) {
+  if (/^[.,;:?)]/.test(formula.nextSibling?.nodeValue ?? "")) {
+    const mark = formula.nextSibling;
+    mark.splitText(1);
+    formula.append(mark);
+    formula.style.whiteSpace = "nowrap";
+  }
+}
