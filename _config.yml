@@ -22,7 +22,7 @@ exclude_patterns:
 execute:
   execute_notebooks: force
   exclude_patterns: ["book/assignments/*"] # the answers are still blank
-  timeout: 120
+  timeout: 400 # for each cell: a slow computer should still finish
   stderr_output: error
 
 bibtex_bibfiles: [book/references.bib]

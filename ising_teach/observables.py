@@ -24,10 +24,9 @@ def specific_heat(run: Run) -> Estimate:
     return _scaled_variance(energy, run.model.beta**2 * run.model.n_sites)
 
 
-def susceptibility(run: Run, *, absolute: bool = False) -> Estimate:
-    """∂⟨m⟩/∂h = βN var(m). With `absolute`, βN var(|m|), which peaks near a transition."""
-    series = _require_run(run)["abs_m" if absolute else "m"]
-    return _scaled_variance(series, run.model.beta * run.model.n_sites)
+def susceptibility(run: Run) -> Estimate:
+    """∂⟨m⟩/∂h = βN var(m)."""
+    return _scaled_variance(_require_run(run)["m"], run.model.beta * run.model.n_sites)
 
 
 def binder_cumulant(run: Run) -> Estimate:

@@ -123,9 +123,8 @@ def sample(
     spins = starting_spins(sampler.model, start, n_chains, rng)
 
     def measure(state: Any, spins: Array, diagnostics: Mapping[str, Any]) -> list[Any]:
-        spins = np.broadcast_to(
-            spins, spins.shape
-        )  # read-only: they may be the state itself
+        # A read-only view, since the spins may be the state itself.
+        spins = np.broadcast_to(spins, spins.shape)
         return [
             ("energy", sampler.model.energy(spins)),
             ("m", spins.mean(axis=1)),

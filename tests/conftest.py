@@ -1,5 +1,7 @@
-"""Small, awkward models that the tests of the package share."""
+"""What the tests share: small, awkward models, and a browser."""
 
+import os
+import shutil
 import tracemalloc
 
 import numpy as np
@@ -87,3 +89,23 @@ def peak_memory():
             tracemalloc.stop()
 
     return measure
+
+
+@pytest.fixture(scope="session")
+def missing():
+    """Skips a test that lacks something, except in CI, where that is a failure."""
+    return pytest.fail if os.environ.get("CI") else pytest.skip
+
+
+# One for each module: Playwright's event loop would be in the way of later tests.
+@pytest.fixture(scope="module")
+def browser(missing):
+    from playwright.sync_api import sync_playwright
+
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        missing("The browser tests need Chromium or Google Chrome on the PATH.")
+    with sync_playwright() as playwright:
+        # In a process of its own, an iframe may start before a fake clock reaches it.
+        same_process = "--disable-features=IsolateSandboxedIframes"
+        yield playwright.chromium.launch(executable_path=program, args=[same_process])

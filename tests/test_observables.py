@@ -21,10 +21,6 @@ def test_derived_quantities(run):
     it.check("c", observables.specific_heat(run), EXACT.specific_heat, max_error=0.005)
     it.check("χ", observables.susceptibility(run), EXACT.susceptibility, max_error=0.02)
     it.check("U", observables.binder_cumulant(run), EXACT.binder_cumulant, max_error=0.005)
-    of_modulus = 0.3 * 12 * (EXACT.m2 - EXACT.abs_m**2)
-    it.check(
-        "χ'", observables.susceptibility(run, absolute=True), of_modulus, max_error=0.005
-    )
 
 
 def test_correlator(run):

@@ -1,5 +1,3 @@
-import os
-import shutil
 from functools import cache
 
 import pytest
@@ -20,22 +18,6 @@ def figure_named():
 @pytest.fixture(scope="session")
 def html_of(figure_named):
     return cache(lambda name: figure_named(name)._repr_html_())
-
-
-# Not for the whole session: Playwright's event loop would be in the way of later tests.
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    names = ("chromium", "chromium-browser", "google-chrome")
-    executable = next(filter(None, map(shutil.which, names)), None)
-    if executable is None:
-        required = os.environ.get("CI") or os.environ.get("REQUIRE_BROWSER") == "1"
-        (pytest.fail if required else pytest.skip)("No Chromium on PATH: install it.")
-    with sync_playwright() as playwright:
-        # In a process of its own, an iframe may start before the fake clock reaches it.
-        same_process = "--disable-features=IsolateSandboxedIframes"
-        yield playwright.chromium.launch(executable_path=executable, args=[same_process])
 
 
 @pytest.fixture

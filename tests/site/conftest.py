@@ -1,6 +1,5 @@
 """The book's sources, and the site that `make book` made of them."""
 
-import os
 from pathlib import Path
 
 import pytest
@@ -26,12 +25,6 @@ def root():
 @pytest.fixture(scope="session")
 def page_names():
     return PAGES
-
-
-@pytest.fixture(scope="session")
-def missing():
-    """Skips a test that lacks something, except in CI, where that is a failure."""
-    return pytest.fail if os.environ.get("CI") else pytest.skip
 
 
 @pytest.fixture(scope="session")

@@ -1,12 +1,11 @@
 """The site in headless Chromium, served under a sub-path with all else blocked."""
 
-import shutil
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 SUB_PATH = "/courses/ising/"
 PHONE = {"width": 375, "height": 700}
@@ -39,17 +38,6 @@ def address(site):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}{SUB_PATH}"
         server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def browser(missing):
-    found = filter(
-        None, map(shutil.which, ["chromium", "google-chrome", "chromium-browser"])
-    )
-    if not (program := next(found, None)):
-        missing("The browser tests need Chromium or Google Chrome on the PATH.")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture
