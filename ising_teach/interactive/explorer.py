@@ -109,8 +109,8 @@ def _as_html(function: Callable[..., object], arguments: dict[str, Any]) -> str:
             png = io.BytesIO()
             plt.figure(number).savefig(png, format="png")
             plt.close(number)
-            data = base64.b64encode(png.getvalue()).decode()
-            images += f'<img src="data:image/png;base64,{data}" alt="The result">'
+            source = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()
+            images += f'<img src="{source}" alt="The result" style="max-width: 100%">'
     text.writelines(f"Warning: {warning.message}\n" for warning in caught)
     style = "white-space: pre-wrap; line-height: 1.4"
     return f'<pre style="{style}">{html.escape(text.getvalue())}</pre>{images}'
