@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _validate
-from ._arrays import Array
+from ._arrays import Array, dot_sites
 from .lattices import Lattice
 
 _LARGEST_EXPONENT = 1e30  # single precision must still hold it
@@ -70,7 +70,7 @@ class IsingModel:
     def energy(self, spins: ArrayLike) -> Array:
         """The energy per site, H/N, of each row of `spins`."""
         spins = self.lattice.site_values(spins)
-        pairs = self.lattice.operator.quadratic_form(spins)
+        pairs = dot_sites(spins, self.lattice.operator(spins))
         return (-0.5 * self.J * pairs - spins @ self.h) / self.n_sites
 
 

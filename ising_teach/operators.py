@@ -14,7 +14,7 @@ from scipy import fft, sparse
 from scipy.sparse.linalg import eigsh
 
 from . import _validate
-from ._arrays import Array, dot_sites
+from ._arrays import Array
 
 _LARGEST_FULL_DIAGONALISATION = 1000
 _LANCZOS_TOLERANCE = 1e-4
@@ -36,9 +36,6 @@ class Operator(ABC):
     @abstractmethod
     def row(self, site: int) -> Array:
         """One row, with its zeros."""
-
-    def quadratic_form(self, x: Array) -> Array:
-        return dot_sites(x, self(x))
 
     def weight_range(self) -> tuple[float, float]:
         """The smallest and largest entries. Here every row holds the same numbers."""
