@@ -44,18 +44,28 @@ def floor() -> None:
         print(f"    {side}² x {n_chains}: {whole / least:.2f}")
 
 
+def _race(rival: it.Sampler, ours: it.Sampler, n_chains: int, lengths: list[int]) -> None:
+    """Print the rival's time for an independent |m|, over ours."""
+    both = [LatticeChains(sampler, n_chains, 1) for sampler in (rival, ours)]
+    slow, fast = (chains.measure(n)["|m|"] for chains, n in zip(both, lengths))
+    times = take_turns(*(partial(chains.advance, 100) for chains in both))
+    ratio = slow.tau_int * times[0] / (fast.tau_int * times[1])
+    spread = np.hypot(*(e.tau_int_error / e.tau_int for e in (slow, fast)))
+    print(f"    {ours.model}: {it.Estimate(ratio, ratio * spread)}", slow.problem)
+
+
 def tuning() -> None:
     """The time of HMC.vanilla for an independent |m|, over that of a tuned HMC."""
-    for tuned, n_chains, lengths in [
-        (it.HMC(critical_square(16)), 16, (10_000, 4000)),
-        (it.HMC.accelerated(power_law(32, BETA[32])), 4, (10_000, 1500)),
-    ]:
-        both = [LatticeChains(s, n_chains, 1) for s in (it.HMC.vanilla(tuned.model), tuned)]
-        slow, fast = (chains.measure(n)["|m|"] for chains, n in zip(both, lengths))
-        times = take_turns(*(partial(chains.advance, 100) for chains in both))
-        ratio = slow.tau_int * times[0] / (fast.tau_int * times[1])
-        spread = np.hypot(*(e.tau_int_error / e.tau_int for e in (slow, fast)))
-        print(f"    {tuned.model}: {it.Estimate(ratio, ratio * spread)}", slow.problem)
+    square, long_range = critical_square(16), power_law(32, BETA[32])
+    _race(it.HMC.vanilla(square), it.HMC(square), 16, [10_000, 4000])
+    _race(it.HMC.vanilla(long_range), it.HMC.accelerated(long_range), 4, [10_000, 1500])
+
+
+def clusters() -> None:
+    """The time of SwendsenWang for an independent |m|, over that of HMC.accelerated."""
+    for side in (32, 128):
+        model = power_law(side, BETA[side])
+        _race(it.SwendsenWang(model), it.HMC.accelerated(model), 4, [3000, 1500])
 
 
 def metropolis() -> None:

@@ -32,6 +32,7 @@ PARTS: dict[str, Callable] = {
         racing.table,
         package.floor,
         package.tuning,
+        package.clusters,
         package.metropolis,
         tricks,
         package.memory,
