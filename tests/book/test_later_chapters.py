@@ -22,6 +22,12 @@ def assert_right_or_warned(experiment):
     assert caught or all(abs(result.pull(exact)) < 4 for result, exact in pairs)
 
 
+def lingering_signs(rng):
+    """Their mean is 18 naive error bars from zero, but only 4 true ones."""
+    signs = np.tile(np.repeat([1.0, -1.0], [110, 90]), (8, 1))
+    return np.repeat(rng.permuted(signs, axis=1), 20, axis=1)
+
+
 def gaussian_glass(L, rng):
     bonds = np.triu(lattices.square(L, periodic=False).matrix())
     bonds *= rng.normal(size=bonds.shape)
@@ -151,6 +157,15 @@ class TestComplexFields:
         with pytest.warns(UserWarning, match="lost in noise"):
             assert not page.reweighted(phases, 1j + rng.normal(size=(8, 500))).reliable
 
+    @pytest.mark.parametrize("sign", [1, -1])
+    def test_a_phase_is_judged_by_its_error_bar(self, page, rng, sign):
+        """The same samples settle the phase when shuffled, but not when they linger."""
+        weights = sign * lingering_signs(rng)
+        values = 1j * rng.normal(size=weights.shape)
+        assert page.reweighted(rng.permuted(weights, axis=1), values).reliable
+        with pytest.warns(UserWarning, match="lost in noise"):
+            page.reweighted(weights, values)
+
 
 class TestTempering:
     def test_the_printed_ladder_is_right_on_every_rung(self, chapter, rng):
@@ -220,6 +235,13 @@ class TestElectrons:
     )
     def test_hard_models(self, page, case):
         assert_right_or_warned(lambda: self.compare(page, case, 300))
+
+    def test_a_sign_is_judged_by_its_error_bar(self, page, rng):
+        weights = lingering_signs(rng)
+        run = {name: rng.normal(size=weights.shape) for name in ("D", "E", "ss")}
+        assert page.averages(run | {"weight": rng.permuted(weights, axis=1)})["D"].reliable
+        with pytest.warns(UserWarning, match="lost in noise"):
+            page.averages(run | {"weight": weights})
 
     def test_the_soft_weight_tames_the_estimator_at_a_wall(self, page):
         model = page.hubbard(RING, 4, 2, 8)
