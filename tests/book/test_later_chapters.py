@@ -236,9 +236,22 @@ class TestElectrons:
     def test_hard_models(self, page, case):
         assert_right_or_warned(lambda: self.compare(page, case, 300))
 
+    @pytest.mark.parametrize(("delta", "n_steps"), [(0.5, 0), (1e-4, 1), (0.02, 1)])
+    def test_flips_do_not_hide_a_field_that_stands_still(self, page, delta, n_steps):
+        run = page.simulate(page.hubbard(PAIR, 4, 2, 8), 200, 8, delta, n_steps)
+        with pytest.warns(UserWarning) as caught:
+            page.averages(run)
+        assert "field is slow" in str(caught[0].message)
+
+    @pytest.mark.parametrize("delta", [0, 1.5, 5, np.nan])
+    def test_a_step_that_leapfrog_cannot_take(self, page, delta):
+        with pytest.raises(ValueError, match="delta between"):
+            page.simulate(page.hubbard(PAIR, 4, 2, 8), 200, delta=delta)
+
     def test_a_sign_is_judged_by_its_error_bar(self, page, rng):
         weights = lingering_signs(rng)
         run = {name: rng.normal(size=weights.shape) for name in ("D", "E", "ss")}
+        run["q"] = rng.normal(size=(*weights.shape, 2))
         assert page.averages(run | {"weight": rng.permuted(weights, axis=1)})["D"].reliable
         with pytest.warns(UserWarning, match="lost in noise"):
             page.averages(run | {"weight": weights})
