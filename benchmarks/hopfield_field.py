@@ -53,8 +53,8 @@ def guided(
     """A random walk on a guide, which is a formula for the action with no sum over sites,
     proposes a new field. One true action then accepts or rejects the whole walk.
 
-    The guide's quadratic part is exact, and needs gram = v vᵀ/N. The rest is the average
-    over random patterns.
+    The guide's quadratic part is exact, and needs gram = v vᵀ/N. Its quartic part is the
+    average over random patterns.
     """
     n, history = patterns.shape[0] * patterns.shape[2], np.empty((n_updates, len(x)))
     curvature = n * beta * (np.eye(len(x)) - beta * gram)
@@ -82,12 +82,12 @@ def _walk(
     """Metropolis on the guide, whose change it returns. The components are picked at
     random, so that the whole walk obeys detailed balance."""
     slope, x2, x4, total = curvature @ x, np.sum(x**2), np.sum(x**4), 0.0
-    rest = n * _beyond_quadratic(beta**2 * x2, beta**4 * x4)
+    rest = n * _quartic(beta**2 * x2, beta**4 * x4)
     for _ in range(n_sweeps * len(x)):
         k, move = int(len(x) * rng.random()), reach * (2 * rng.random() - 1)
         new = x[k] + move
         new_x2, new_x4 = x2 + new**2 - x[k] ** 2, x4 + new**4 - x[k] ** 4
-        new_rest = n * _beyond_quadratic(beta**2 * new_x2, beta**4 * new_x4)
+        new_rest = n * _quartic(beta**2 * new_x2, beta**4 * new_x4)
         rise = move * (slope[k] + curvature[k, k] * move / 2) + new_rest - rest
         if rise < rng.standard_exponential():
             x[k], x2, x4, rest, total = new, new_x2, new_x4, new_rest, total + rise
@@ -97,7 +97,6 @@ def _walk(
 
 
 @inlined
-def _beyond_quadratic(y2: float, y4: float) -> float:
-    """The average of b²/2 - ln cosh b, where b = Σ ±y_k, from Σ y² and Σ y⁴. Its series
-    begins y2²/4 - y2³/3 + 17 y2⁴/24 - y4 (1 - 4 y2)/6. As fractions it stays in bounds."""
-    return y2**2 * (24 + 19 * y2) / (96 + 204 * y2) - y4 / (6 + 24 * y2)
+def _quartic(y2: float, y4: float) -> float:
+    """The average of b⁴/12, where b = Σ ±y_k, from Σ y² and Σ y⁴."""
+    return y2**2 / 4 - y4 / 6
